@@ -1,0 +1,1 @@
+"""The integer gait detector: samples in, packets out. Start reading at `pipeline`."""

@@ -1,0 +1,32 @@
+"""The ring of recent samples through which the kernels talk to each other.
+
+A frame is a sample that has been scaled and was not slept through. Kernels take a range of frames
+and wrap it with the ring's mask. Each frame has a word of marks, whose bits are below. Viper can
+only inline constants of its own module, so kernels repeat the ones they use; a test compares them.
+"""
+
+from ..compat import const, words
+
+SAMPLE_WORDS = const(7)  # an input sample: gyro x, y, z, accelerometer x, y, z, then 0 or FILLED
+
+CLIPPED = const(1)
+FILLED = const(2)  # interpolated by the host across lost rows
+FLAT = const(4)  # the signal is level here
+ONSET = const(8)  # a movement starts, after a settled rest
+REST = const(16)  # the calmest frame of a lull
+SETTLED = const(32)  # with REST: the lull was long enough to be a stance beyond doubt
+TOE_OFF = const(64)
+STRIKE = const(128)
+EARLY_SHIFT = const(8)  # two bits: the contact came this many quarter frames before this frame
+MATCH_SHIFT = const(10)  # six bits: how well the frames up to here match a gait cycle
+
+
+class Frames:
+    def __init__(self, least: int) -> None:
+        size = 1
+        while size < least:
+            size *= 2
+        self.mask = size - 1
+        self.motion = words(6 * size)  # gyro, then accelerometer
+        self.marks = words(size)
+        self.stamps = words(size)  # the sample counter

@@ -1,0 +1,134 @@
+"""Weigh the evidence that a movement between two rests was a stride.
+
+No one sign will do. A strict template drops turning and impaired strides, travel needs an
+accelerometer, and a pedalling shank swings much as a walking one does.
+"""
+
+from ..compat import const, ptr32
+from . import describe, frames, integrate
+from .config import Config
+from .cycle import BEST_MATCH
+from .swing import Swing
+
+_ENOUGH = const(3)  # points
+_PLAIN = const(5)  # a stride, even if the velocity that is left over says otherwise
+_SHORTEST_MS = const(250)  # of motion
+_SHORTEST_SWING_MS = const(150)
+_CLEAR_SWING_DEG = const(20)
+_PUSH_DEG = const(3)  # the heel lifts at least this far before a true toe off
+_GOOD_MATCH = const(BEST_MATCH - 22)
+_TURN_DEG = const(20)  # stepping round, where the foot hardly travels
+_TILTED = const(890)  # sin(25 degrees / 2) in Q12: more than two stances differ by
+_SHORT_STEP_CM = const(12)
+_PIVOT_CM = const(22)  # the farthest a sensor gets while the foot spins on the ground
+_FULL_STEP_CM = const(35)
+_SLOW_CM_S = const(125)  # more than a stride's drift, less than a swinging foot
+_HARD_LANDING = const(15_000)  # shock a second: a runner has several times this, a cyclist a tenth
+
+
+def _twist_sine(spatial: ptr32) -> int:
+    """The sine of half the rotation about the vertical, in Q12."""
+    sine = 0
+    for i in range(3):
+        sine += (spatial[integrate.ROTATION + 1 + i] >> 15) * spatial[integrate.GRAVITY + i]
+    sine = max(-4096, min(4096, sine >> 12))
+    return -sine if spatial[integrate.ROTATION] < 0 else sine
+
+
+def twist(spatial: ptr32) -> int:
+    """The rotation about the vertical, in 1/64 degree."""
+    sine, cosine = _twist_sine(spatial), abs(spatial[integrate.ROTATION]) >> 16
+    small, large = min(abs(sine), cosine), max(abs(sine), cosine, 1)
+    ratio = (small << 12) // large
+    angle = ratio * (5760 + (2002 * (4096 - ratio) >> 12)) >> 12  # twice its arctangent, to 0.5
+    if small == cosine:
+        angle = 11_520 - angle
+    return -angle if sine < 0 else angle
+
+
+def is_tilted(spatial: ptr32) -> bool:
+    level = _square(spatial[integrate.ROTATION] >> 16) + _square(_twist_sine(spatial))
+    return 4096 * 4096 - level > _TILTED * _TILTED
+
+
+def _square(value: int) -> int:
+    value = min(abs(value), 10_000)
+    return value * value
+
+
+class Judge:
+    def __init__(self, config: Config) -> None:
+        self._has_acc = config.acc_ug > 0
+        self._degree = config.swept(1)
+        self._shortest = config.frames(_SHORTEST_MS)
+        self._shortest_swing = 4 * config.frames(_SHORTEST_SWING_MS)
+        self._hard_landing = _HARD_LANDING // config.frames(1000)
+        self._travel_shift = integrate.travel_shift(config.rate_mhz)
+        # One frame unit of acceleration is 0.4788 cm/s**2.
+        self._per_cm_s = config.rate_mhz * 10 // 4788
+        self._per_cm = (config.rate_mhz**2 // 478_800) >> self._travel_shift
+
+    def is_slow(self, spatial: ptr32) -> bool:
+        speed = 0
+        for i in range(3):
+            speed += _square(spatial[integrate.VELOCITY + i] // self._per_cm_s)
+        return self._has_acc and speed < _SLOW_CM_S * _SLOW_CM_S
+
+    def shows_contacts(self, spatial: ptr32, swing: Swing) -> bool:
+        """Was there a push and a swing, and not just some pitch that came with a spin?"""
+        pushed = swing.toe_off_angle < -_PUSH_DEG * self._degree
+        lasted = swing.strike - swing.toe_off >= self._shortest_swing
+        return pushed and lasted and swing.size // self._degree > self._turned(spatial) // 6
+
+    def moved(self, sums: ptr32) -> bool:
+        return sums[describe.LAST_MOVING] - sums[describe.FIRST_FLAT_END] >= self._shortest
+
+    def is_stride(self, sums: ptr32, spatial: ptr32, swing: Swing, start: int, end: int) -> bool:
+        """`start` and `end` are the marks of the two rests."""
+        count = sums[describe.FRAMES]
+        if not self.moved(sums):
+            return False
+        swung = self.shows_contacts(spatial, swing)
+        turned = self._turned(spatial)
+        points = int(start & end & frames.FLAT > 0)
+        if swung:
+            points += 2 if swing.size > _CLEAR_SWING_DEG * self._degree else 1
+            points += int(sums[describe.MATCH] >= _GOOD_MATCH)
+        if not self._has_acc:
+            points += int(turned >= _TURN_DEG) + int(swing.size > 0 and not swung)
+            return points >= _ENOUGH - 1
+
+        travel = self._travel_cm_squared(spatial, count)
+        if travel > _FULL_STEP_CM * _FULL_STEP_CM:
+            points += 2 + int(travel > 4 * _FULL_STEP_CM * _FULL_STEP_CM)
+        elif travel > _SHORT_STEP_CM * _SHORT_STEP_CM:
+            points += 1
+        elif turned < _TURN_DEG:
+            points -= 2  # a tapping foot, or a leg swinging from a chair
+        if turned >= _TURN_DEG:  # which a foot can also do without leaving the ground
+            points += int(swing.size > 0) + int(travel > _PIVOT_CM * _PIVOT_CM and not swung)
+        if is_tilted(spatial):
+            points -= 1
+        plain = start and end and points >= _PLAIN
+        stood = (start | end) & frames.SETTLED and (plain or self.is_slow(spatial))
+        landed = spatial[integrate.SHOCK] > self._hard_landing * count
+        damaged = sums[describe.MARKS] & (frames.CLIPPED | frames.FILLED)
+        return bool(stood or landed or damaged) and points >= _ENOUGH
+
+    def _turned(self, spatial: ptr32) -> int:
+        """Degrees about the vertical or, where that is unknown, about any axis."""
+        if self._has_acc:
+            return abs(twist(spatial)) >> 6
+        cosine = abs(spatial[integrate.ROTATION]) >> 16
+        degrees = 0
+        while degrees < 180 and 4096 - degrees * degrees // 7 > cosine:
+            degrees += 10
+        return degrees - 5 if degrees else 0
+
+    def _travel_cm_squared(self, spatial: ptr32, count: int) -> int:
+        total = 0
+        for i in range(3):
+            drift = (spatial[integrate.VELOCITY + i] >> (self._travel_shift + 2)) * count
+            half = (spatial[integrate.TRAVEL + i] >> 1) - drift
+            total += _square(2 * (half // self._per_cm))
+        return total

@@ -1,0 +1,1 @@
+"""Packets, and how they reach the host."""

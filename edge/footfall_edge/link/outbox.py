@@ -1,0 +1,88 @@
+"""A ring of packets, each kept until the host has acknowledged it."""
+
+from ..compat import Compiler, micropython, ptr8, unchanged, words
+from . import packets
+
+
+@micropython.viper
+def copy_around(to: ptr8, at: int, to_size: int, source: ptr8, start: int, size: int, count: int):
+    """Copy between two buffers, wrapping at the end of either."""
+    for _ in range(count):
+        to[at] = source[start]
+        at += 1
+        start += 1
+        if at == to_size:
+            at = 0
+        if start == size:
+            start = 0
+
+
+class Outbox:
+    """Fill `values`, then call `put`. When full it refuses new records, and later says how many.
+
+    Refusing the new ones keeps sequence numbers contiguous, so the host can tell what is still to
+    come from what never will.
+    """
+
+    def __init__(self, size: int, compiler: Compiler = unchanged) -> None:
+        self.values = words(packets.MAX_FIELDS)
+        self.size = size
+        self.used = 0
+        self.oldest = 0  # the sequence number of the first packet held
+        self.lost = 0  # records refused and not yet reported
+        self._ring = bytearray(size)
+        self._start = 0
+        self._sequence = 0
+        self._record = bytearray(packets.RECORD_BYTES[packets.STRIDE])
+        self._loss = words(1)
+        self._pack = compiler(packets.pack)
+        self._copy = compiler(copy_around)
+
+    def put(self, kind: int) -> None:
+        if self.lost or self.used + packets.RECORD_BYTES[kind] > self.size:
+            self.lost = min(self.lost + 1, packets.CONTACT_MASK)
+        else:
+            self._append(kind, self.values)
+
+    def length_at(self, offset: int) -> int:
+        """The length of the packet `offset` bytes after the oldest."""
+        return packets.packet_bytes(self._ring[(self._start + offset) % self.size])
+
+    def read(self, offset: int, count: int, to: bytearray, at: int) -> None:
+        start = (self._start + offset) % self.size
+        self._copy(to, at, len(to), self._ring, start, self.size, count)
+
+    def release(self, wanted: int) -> int:
+        """Drop the packets before sequence number `wanted`, and return the bytes freed."""
+        count = (wanted - self.oldest) & packets.SEQUENCE_MASK
+        if count > (self._sequence - self.oldest) & packets.SEQUENCE_MASK:
+            return 0  # stale, or about packets that were never sent
+        freed = 0
+        for _ in range(count):
+            freed += self.length_at(freed)
+        self._drop(freed, wanted)
+        return freed
+
+    def drain(self) -> bytes:
+        """Take every packet at once. It allocates: for replay, not for a hub."""
+        taken = bytearray(self.used)
+        if taken:
+            self.read(0, self.used, taken, 0)
+            self._drop(self.used, self._sequence)
+        return bytes(taken)
+
+    def _drop(self, count: int, oldest: int) -> None:
+        self._start = (self._start + count) % self.size
+        self.used -= count
+        self.oldest = oldest
+        # Waiting for real room makes one gap of an overflow, and not a run of small ones.
+        if self.lost and self.used < self.size - self.size // 8:
+            self._loss[0], self.lost = self.lost, 0
+            self._append(packets.LOSS, self._loss)
+
+    def _append(self, kind: int, values: "object") -> None:
+        record, count = self._record, packets.RECORD_BYTES[kind]
+        self._sequence = self._pack(record, packets.WIDTHS[kind], values, kind, self._sequence)
+        end = (self._start + self.used) % self.size
+        self._copy(self._ring, end, self.size, record, 0, len(record), count)
+        self.used += count

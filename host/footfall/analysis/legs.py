@@ -1,0 +1,171 @@
+"""Reconstruct one leg's strides and path from its records."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from footfall_edge.detector.config import ANKLE_SITES
+from footfall_edge.detector.describe import YAW_LAG_MS
+from footfall_edge.detector.strides import NO_TIME
+from footfall_edge.link import packets
+
+from ..arrays import Bools, Floats, dot, joined_flags, shifted
+from ..notes import Notes
+from ..options import Options
+from ..runs import Records, Run
+from .displacement import FOOT_HEIGHT_M, displace
+from .motion import Motion, expand
+from .orientation import orient
+from .timing import TURN_DEG, cycle_times
+
+_STEP_DOWN_M = -0.12  # going down stairs, the toes drop long before they land
+
+
+@dataclass(frozen=True)
+class Leg:
+    strides: pd.DataFrame  # also has the working columns that turns and straights need
+    path: pd.DataFrame
+
+
+def reconstruct(run: Run, options: Options, notes: Notes, last: int | None = None) -> Leg | None:
+    """Reconstruct all of a run's strides, or only the last few. None if it has none."""
+    records = run.records(packets.STRIDE, last)
+    if not len(records):
+        return None
+    site, flags = run.config.site, records["flags"]
+    start = records["end"] - records["frames"]
+    after_gap = _after_gap(run, records)
+    table: dict[str, object] = {"site": site}
+    strike = run.timeline(start + records["strike"] / 4)
+    motion = Motion.of(run, records)
+    untrusted = np.zeros(len(records), bool)
+    path = pd.DataFrame()
+
+    if run.config.acc_ug:
+        space, untrusted = _in_space(run, records, motion, options, notes)
+        jolt = run.timeline(start + records["jolt"])
+        strike = np.where((space["rise_m"] < _STEP_DOWN_M) & (jolt > strike), jolt, strike)
+        table |= space
+    toe_off = run.timeline(start + records["toe_off"] / 4)
+    vague = flags & packets.NO_SWING_PEAK > 0
+    table |= cycle_times(toe_off, strike, after_gap, vague)
+    first_of_bout = np.asarray(table["first_of_bout"])
+
+    if site not in ANKLE_SITES:  # a shank does not show when the foot is flat
+        flat_start, flat_end = (
+            np.where(records[name] == NO_TIME, np.nan, run.timeline(start + records[name]))
+            for name in ("flat_start", "flat_end")
+        )
+        flat_start = np.where(first_of_bout | np.isnan(flat_end), np.nan, shifted(flat_start))
+        table |= {"foot_flat_start_s": flat_start, "foot_flat_end_s": flat_end}
+    no_angle = vague | (flags & packets.NO_REST > 0)
+    for name in ("strike_angle", "toe_off_angle"):
+        table[name + "_deg"] = np.where(no_angle, np.nan, records[name] / 2)
+
+    strides = pd.DataFrame(table | _yaw_features(run, records))
+    strides["rest_start_s"], strides["rest_end_s"] = run.timeline(start), run.timeline(records["end"])
+    if run.config.acc_ug:
+        strides["heading_change_deg"] += np.where(first_of_bout, 0, motion.pivot_deg)
+        strides["speed_m_s"] = strides["length_m"] / strides["stride_time_s"]
+        if options.turn_flag == "energy":
+            strides["in_turn"] = flags & packets.TURN_ENERGY > 0
+        else:
+            strides["in_turn"] = strides["heading_change_deg"].abs() >= TURN_DEG
+        path = chain(strides, after_gap)
+    strides["flags"] = joined_flags(
+        {
+            "first_of_bout": first_of_bout,
+            "after_gap": after_gap,
+            "after_shuffle": (flags & packets.AFTER_MOVEMENT > 0) & ~first_of_bout,
+            "clipped": flags & packets.CLIPPED > 0,
+            "gap": flags & packets.FILLED > 0,
+            "no_rest": flags & packets.NO_REST > 0,
+            "drift": untrusted & (flags & packets.NO_REST == 0),
+            "vague_contacts": vague,
+            "no_foot_flat": (records["flat_end"] == NO_TIME) & (site not in ANKLE_SITES),
+            "no_accelerometer": np.full(len(records), not run.config.acc_ug),
+        }
+    )
+    return Leg(strides, path)
+
+
+def chain(strides: pd.DataFrame, after_gap: Bools) -> pd.DataFrame:
+    """Add up the steps into a path, in pieces: none is drawn across a gap or a withheld length."""
+    known = strides["length_m"].notna().to_numpy()
+    starts = (after_gap | ~np.append(False, known[:-1]))[known]
+    strides = strides[known]
+    ends = strides[["east_m", "north_m", "rise_m"]].to_numpy().cumsum(axis=0)
+    begins = np.vstack([np.zeros((1, 3)), ends])[:-1][starts]
+    segment = np.cumsum(starts)
+    path = pd.DataFrame(np.vstack([begins, ends]), columns=["x_m", "y_m", "z_m"])
+    path["time_s"] = np.append(strides["rest_start_s"][starts], strides["rest_end_s"])
+    path["segment"] = np.append(segment[starts], segment)
+    path["site"] = strides["site"].iloc[0] if len(strides) else ""
+    return path.sort_values(["segment", "time_s"], ignore_index=True)
+
+
+def _in_space(
+    run: Run, records: Records, motion: Motion, options: Options, notes: Notes
+) -> tuple[dict[str, Floats], Bools]:
+    site = run.config.site
+    field = _field_at_rests(run, records) if options.magnetometer else None
+    orientation = orient(motion, field)
+    if field is not None:
+        notes.assume(
+            f"{site}: the magnetic field was disturbed, and not used, at "
+            f"{orientation.field_rejected} of {len(records)} rests"
+        )
+    elif options.magnetometer:
+        notes.warn(f"{site} has no magnetometer (mag_x, mag_y, mag_z): its yaw is the gyro's alone")
+    height_m = options.ankle_height if site in ANKLE_SITES else FOOT_HEIGHT_M
+    moved = displace(motion, orientation.up, height_m)
+    level = dot(moved.vector, orientation.level_axes[:, 0]) + 1j * dot(
+        moved.vector, orientation.level_axes[:, 1]
+    )
+    if run.config.sagittal:
+        level *= np.cos(np.radians(options.gamma))
+    world = level * np.exp(1j * np.radians(orientation.yaw_start_deg))
+    # The first full stride sets the direction of x, so that mounting does not show in the path.
+    full = np.flatnonzero(moved.trusted & (np.abs(world) >= 0.5 * np.median(np.abs(world))))
+    world *= np.exp(-1j * np.angle(world[full[0]])) if len(full) else 1
+    lengths = {
+        "length_m": np.abs(world),
+        "east_m": world.real,
+        "north_m": world.imag,
+        "rise_m": dot(moved.vector, orientation.up),
+        "lift_m": moved.lift_m,
+    }
+    space = {name: np.where(moved.trusted, values, np.nan) for name, values in lengths.items()}
+    space["heading_change_deg"] = space["swing_turn_deg"] = orientation.turned_deg
+    space["yaw_deg"] = orientation.yaw_start_deg + orientation.turned_deg
+    space["drift_m_s"] = moved.leftover_m_s
+    return space, ~moved.trusted
+
+
+def _field_at_rests(run: Run, strides: Records) -> Floats | None:
+    readings = run.records(packets.FIELD)
+    if not len(readings):
+        return None
+    at = np.searchsorted(readings["sample"], strides["end"]).clip(max=len(readings) - 1)
+    return np.where((readings["sample"][at] == strides["end"])[:, None], readings["field"][at], np.nan)
+
+
+def _after_gap(run: Run, records: Records) -> Bools:
+    gaps_before = np.searchsorted(sorted(gap.start for gap in run.all_gaps()), records["end"])
+    return np.diff(gaps_before, prepend=gaps_before[0]) > 0
+
+
+def _yaw_features(run: Run, records: Records) -> dict[str, Floats]:
+    """Sums over the stride, of the rate about the axis that was vertical at its first rest."""
+    step_s = 1000 / run.config.rate_mhz
+    return {
+        "yaw_peak_deg_s": 2 * np.sqrt(expand(records["yaw_peak"])),
+        "yaw_energy": 4 * expand(records["yaw_energy"]) * step_s,
+        "yaw_jerk_energy": expand(records["yaw_jerk"]) * jerk_scale(4, YAW_LAG_MS, step_s) ** 2 * step_s,
+    }
+
+
+def jerk_scale(unit_deg_s: float, lag_ms: float, step_s: float) -> float:
+    """From the difference between two lags' errors to a second derivative of rate, in deg/s^3."""
+    return unit_deg_s / (lag_ms / 1000 + step_s) ** 2

@@ -1,0 +1,134 @@
+"""The figures of summary.json. A figure that cannot be measured is None, never zero."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+
+Figures = dict[str, Any]
+_MEASURES = ("length_m", "stride_time_s", "stance_time_s", "swing_time_s", "double_support_s")
+_Columns = dict[str, np.ndarray]
+
+
+def summarise_strides(strides: pd.DataFrame) -> Figures:
+    """Overall, then for each bout, with each leg's figures inside."""
+    flags = strides["flags"].fillna("").astype(str)
+    columns: _Columns = {name: strides[name].to_numpy(float) for name in _MEASURES}
+    columns |= {name: strides[name].to_numpy(float) for name in ("toe_off_s", "heel_strike_s")}
+    columns["site"] = strides["site"].to_numpy(str)
+    columns["turning"] = strides["in_turn"].fillna(False).to_numpy(bool)
+    columns["regular"] = ~flags.str.contains("first_of_bout|after_shuffle").to_numpy(bool)
+    edges = np.flatnonzero(np.diff(strides["bout"].to_numpy(int), prepend=0, append=0))
+    bouts = []
+    for number, (first, stop) in enumerate(zip(edges, edges[1:], strict=False), 1):
+        bout = _rows(columns, slice(first, stop))
+        span = {"start_s": bout["toe_off_s"].min(), "end_s": bout["heel_strike_s"].max()}
+        bouts.append({"bout": number} | span | _walking(bout))
+    counts: Counter[str] = Counter()
+    for names, count in flags.value_counts().items():
+        counts.update(dict.fromkeys(filter(None, str(names).split(";")), count))
+    return _walking(columns) | {"bouts": bouts, "flags": dict(counts)}
+
+
+def summarise_steps(steps: pd.DataFrame) -> Figures:
+    lengths, times = (steps[name].to_numpy(float) for name in ("length_m", "step_time_s"))
+    times = times[~np.isnan(times)]
+    return {
+        "steps": len(steps),
+        "distance_m": _total(lengths),
+        "step_length_m": _mean(lengths),
+        "cadence_steps_min": 60 / np.median(times) if len(times) else None,
+        "speed_m_s": _ratio(lengths, steps["step_time_s"].to_numpy(float)),
+    }
+
+
+def summarise_turns(turns: pd.DataFrame) -> Figures:
+    return {
+        str(site): {
+            "turns": len(found),
+            "left": (found["angle_deg"] > 0).sum(),
+            "right": (found["angle_deg"] < 0).sum(),
+            "mean_angle_deg": found["angle_deg"].abs().mean(),
+            "mean_duration_s": found["duration_s"].mean(),
+        }
+        for site, found in turns.groupby("site")
+    }
+
+
+def plain(value: Any) -> Any:
+    """The same, in types that JSON has, with floats rounded."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    if isinstance(value, float | np.floating):
+        return round(float(value), 4) if np.isfinite(value) else None
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _walking(columns: _Columns) -> Figures:
+    legs = {str(s): _leg(_rows(columns, columns["site"] == s)) for s in np.unique(columns["site"])}
+    # With both a foot and an ankle on a leg, the feet speak for the walker.
+    chosen = [leg for site, leg in legs.items() if site.endswith("foot")] or list(legs.values())
+    figures: Figures = {"strides": sum(leg["strides"] for leg in chosen)}
+    figures["strides_without_length"] = sum(leg["strides_without_length"] for leg in chosen)
+    figures["distance_m"] = _mean(np.array([leg["distance_m"] for leg in chosen], float))
+    for name in ("speed_m_s", "cadence_steps_min", "length_m", "double_support_pct"):
+        figures[name] = _mean(np.array([leg["straight"][name] for leg in chosen], float))
+    figures["asymmetry_pct"] = None
+    for part in ("ankle", "foot"):
+        if {f"left_{part}", f"right_{part}"} <= legs.keys():
+            left, right = (legs[f"{side}_{part}"]["straight"] for side in ("left", "right"))
+            figures["asymmetry_pct"] = {n: _asymmetry(left[n], right[n]) for n in _MEASURES[:4]}
+    return figures | {"legs": legs}
+
+
+def _leg(columns: _Columns) -> Figures:
+    lengths, turning = columns["length_m"], columns["turning"]
+    measured = ~np.isnan(lengths)
+    return {
+        "strides": len(lengths),
+        "strides_without_length": (~measured).sum(),
+        "distance_m": _total(lengths),
+        "longest_stride_m": lengths[measured].max() if measured.any() else None,
+        "straight": _means(_rows(columns, columns["regular"] & ~turning)),
+        "turning": _means(_rows(columns, turning)),
+    }
+
+
+def _means(columns: _Columns) -> Figures:
+    cycle = columns["stride_time_s"]
+    figures: Figures = {"strides": len(cycle)} | {name: _mean(columns[name]) for name in _MEASURES}
+    figures["speed_m_s"] = _ratio(columns["length_m"], cycle)
+    figures["cadence_steps_min"] = figures["stride_time_s"] and 120 / figures["stride_time_s"]
+    for phase, name in (("stance", "stance_time_s"), ("swing", "swing_time_s"), ("double_support", "double_support_s")):
+        figures[f"{phase}_pct"] = _ratio(100 * columns[name], cycle)
+    for title, name in (("length", "length_m"), ("stride_time", "stride_time_s")):
+        known = columns[name][~np.isnan(columns[name])]
+        figures[f"{title}_cv_pct"] = 100 * known.std(ddof=1) / known.mean() if len(known) > 2 else None
+    return figures
+
+
+def _rows(columns: _Columns, which: slice | np.ndarray) -> _Columns:
+    return {name: values[which] for name, values in columns.items()}
+
+
+def _total(values: Floats) -> float | None:
+    return None if np.isnan(values).all() else float(np.nansum(values))
+
+
+def _mean(values: Floats) -> float | None:
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if len(known) else None
+
+
+def _ratio(above: Floats, below: Floats) -> float | None:
+    both = ~np.isnan(above + below)
+    return float(above[both].sum() / below[both].sum()) if both.any() else None
+
+
+def _asymmetry(left: float | None, right: float | None) -> float | None:
+    return 200 * (left - right) / (left + right) if left and right else None

@@ -1,0 +1,107 @@
+"""Every option of an analysis, declared once for both Python and the command line."""
+
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from .errors import InputError
+
+READING, LEGS, TURNS, HEADSET, STRAIGHTS, MARKERS = (
+    "reading",
+    "feet and ankles",
+    "turns",
+    "headset",
+    "straight walks",
+    "markers",
+)
+
+
+def _option(default: Any, group: str, about: str, *choices: str, **more: Any) -> Any:
+    """`more` may give the `kind` of a value that defaults to None, and its `least` and `most`."""
+    kind = more.pop("kind", str if choices else type(default))
+    details = {"group": group, "about": about, "choices": choices, "kind": kind, **more}
+    return field(default=default, metadata=details)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    rate: float | None = _option(
+        None, READING, "samples a second, where a file does not say", kind=float, least=1
+    )
+    time_unit: str | None = _option(None, READING, "of the time column", "s", "ms", "us", "ns")
+    acc_unit: str | None = _option(None, READING, "of the accelerometer", "m/s^2", "g", "mg")
+    gyr_unit: str | None = _option(None, READING, "of the gyro", "deg/s", "rad/s", "mdeg/s")
+    acc_range: float | None = _option(
+        None, READING, "the accelerometer is in raw counts, and 32768 is this many g",
+        kind=float, least=1,
+    )  # fmt: skip
+    gyr_range: float | None = _option(
+        None, READING, "the gyro is in raw counts, and 32768 is this many deg/s "
+        "(2293.76 for an ST chip set to 2000)", kind=float, least=100,
+    )  # fmt: skip
+    invert_acc: bool = _option(False, READING, "the accelerometer reads -1 g upwards, as on iOS")
+    columns: Mapping[str, str] | None = _option(
+        None, READING, "which column holds what, such as gyr_x=Wx or left_heel=M7", kind=dict
+    )
+    length_unit: str | None = _option(None, READING, "of poses and markers", "m", "cm", "mm")
+    angle_unit: str | None = _option(None, READING, "of a pose's yaw and pitch", "deg", "rad")
+    up: str | None = _option(
+        None, READING, "the vertical of poses and markers", "x", "y", "z", "-x", "-y", "-z"
+    )
+
+    displacement: str = _option("3d", LEGS, "how lengths are integrated", "3d", "sagittal")
+    gamma: float = _option(
+        30.0, LEGS, "degrees between foot and walking direction, for sagittal", least=0, most=80
+    )
+    ankle_height: float = _option(
+        0.07, LEGS, "metres from the ankle joint up to an ankle sensor", least=0, most=0.5
+    )
+    turn_flag: str = _option("heading", LEGS, "what makes a stride a turn", "heading", "energy")
+
+    turn_method: str = _option("default", TURNS, "for the trunk and head", "default", "published")
+    magnetometer: bool = _option(False, TURNS, "correct the legs' yaw with the magnetic field")
+
+    step_method: str = _option("default", HEADSET, "for steps", "default", "published")
+    neck_length: float | None = _option(
+        None, HEADSET, "metres, for the pitch correction (default 0, or 0.2 if published)",
+        kind=float, least=0, most=0.5,
+    )  # fmt: skip
+
+    straight_length: float = _option(2.0, STRAIGHTS, "least length, metres", least=0.05)
+    straight_heading: float = _option(45.0, STRAIGHTS, "widest span of heading, degrees", least=0)
+    straight_yaw: float = _option(45.0, STRAIGHTS, "widest span of yaw, degrees", least=0)
+    straight_speed: float = _option(0.05, STRAIGHTS, "least speed, m/s", least=0)
+    straight_resolution: float = _option(0.01, STRAIGHTS, "step along the path, m", least=0.001)
+
+    marker_method: str = _option("default", MARKERS, "for strides", "default", "published")
+    peak_finder: str = _option("gaussian", MARKERS, "for the zigzag", "gaussian", "zscore")
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        names = [option.name for option in fields(cls)]
+        for name in given.keys() - set(names):
+            near = difflib.get_close_matches(name, names, 1)
+            raise InputError(f"there is no option {name}" + (f"; try {near[0]}" if near else ""))
+        return cls(**given)
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, details = getattr(self, option.name), option.metadata
+            if value is None and option.default is None:
+                continue
+            if details["choices"] and value not in details["choices"]:
+                raise InputError(f"{flag(option.name)} is one of {', '.join(details['choices'])}")
+            if details["kind"] is dict and not isinstance(value, Mapping):
+                raise InputError(f"{option.name} maps what a column holds to the column's name")
+            if details["kind"] is float:
+                least, most = details["least"], details.get("most", math.inf)
+                number = isinstance(value, int | float) and math.isfinite(value)
+                if not (number and least <= value <= most):
+                    bounds = f"at least {least}" if most == math.inf else f"{least} to {most}"
+                    raise InputError(f"{flag(option.name)} must be {bounds}, not {value!r}")
+
+
+def flag(name: str) -> str:
+    return "--column" if name == "columns" else "--" + name.replace("_", "-")

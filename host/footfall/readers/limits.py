@@ -1,0 +1,9 @@
+"""What the readers refuse outright. A week at 400 Hz is 242 million rows and about 20 GB."""
+
+MAX_FILE_BYTES = 200 * 10**9
+MAX_WORKBOOK_BYTES = 2 * 10**9  # unzipped; a sheet holds a million rows at most
+MAX_ROW_CHARACTERS = 100_000
+MAX_GAP_S = 60 * 86_400
+MAX_HEADER_ROWS = 300
+CHUNK_ROWS = 200_000
+CHUNK_CHARACTERS = 8_000_000

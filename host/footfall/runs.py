@@ -1,0 +1,128 @@
+"""A run: the records that one detector sent between being started and being stopped."""
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from footfall_edge.detector.config import Config
+from footfall_edge.link import packets
+
+from .arrays import Floats, Ints
+
+_COUNTER_RANGE = packets.SAMPLE_MASK + 1
+_LONGEST_LAG = 1 << 20  # samples by which a record may trail the newest
+_NAMES = {kind: [name for name, _ in packets.fields(kind)] for kind in packets.WIDTHS}
+GAP_CAUSES = {
+    packets.MISSING_SAMPLES: "missing_samples",
+    packets.FIFO_OVERRUN: "fifo_overrun",
+    packets.BUS_ERROR: "sensor_error",
+}
+
+
+def split_packets(stream: bytes) -> Iterator[bytes]:
+    """Packets that stand end to end, up to the first that is cut off or unknown."""
+    at = 0
+    while at < len(stream) and (size := packets.packet_bytes(stream[at])):
+        if at + size > len(stream):
+            return
+        yield stream[at : at + size]
+        at += size
+
+
+class Records:
+    """The records of one kind, by field. The first field is a sample number that never wraps."""
+
+    def __init__(self, kind: int, rows: Ints) -> None:
+        self._names, self.rows = _NAMES[kind], rows
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> Ints:
+        if name in self._names:
+            return self.rows[:, self._names.index(name)]
+        return self.rows[:, [i for i, n in enumerate(self._names) if n.rpartition("_")[0] == name]]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """When each sample was taken: straight between the knots, and at `rate_hz` beyond them."""
+
+    samples: Floats
+    times_s: Floats
+    rate_hz: float
+
+    def __call__(self, samples: Floats | Ints) -> Floats:
+        inside = np.clip(samples, self.samples[0], self.samples[-1])
+        return np.interp(inside, self.samples, self.times_s) + (samples - inside) / self.rate_hz
+
+    def later(self, seconds: float) -> "Timeline":
+        return Timeline(self.samples, self.times_s + seconds, self.rate_hz)
+
+
+@dataclass(frozen=True)
+class Gap:
+    start: float  # sample numbers
+    end: float
+    cause: str
+
+
+@dataclass
+class Run:
+    config: Config
+    timeline: Timeline = field(init=False)
+    gaps: list[Gap] = field(default_factory=list)
+    newest: int = 0  # the latest sample heard of, against which the counter is unwrapped
+    lost_records: int = 0
+
+    def __post_init__(self) -> None:
+        self.timeline = Timeline(np.zeros(1), np.zeros(1), self.config.rate_mhz / 1000)
+        self._decoder = packets.Decoder()
+        self._values = {kind: array("q") for kind in _NAMES}
+        self._lost_after: int | None = None
+        self._last_sent = 0
+
+    def add(self, packet: bytes) -> tuple[int, list[int]] | None:
+        """Take the next packet, and return the record that it completes, if any."""
+        record = self._decoder.feed(packet)
+        if record is None:
+            return None
+        kind, values = record
+        if kind == packets.LOSS:
+            self.lost_records += values[0]
+            self.mark_loss()
+            return record
+        size = packets.CONTACT_MASK + 1 if kind == packets.CONTACT else _COUNTER_RANGE
+        earliest = self.newest - _LONGEST_LAG
+        values[0] = sample = earliest + (values[0] - earliest) % size
+        if self._lost_after is not None:
+            self.gaps.append(Gap(self._lost_after, max(sample, self._lost_after), "packets_lost"))
+            self._lost_after = None
+        if kind == packets.GAP:
+            cause = GAP_CAUSES.get(values[2], "unknown")
+            self.gaps.append(Gap(sample, sample + values[1], cause))
+        self._last_sent = max(self._last_sent, sample)
+        self.newest = max(self.newest, sample)
+        self._values[kind].extend(values)
+        return record
+
+    def mark_loss(self) -> None:
+        """Records are missing between the last one and the next."""
+        if self._lost_after is None:
+            self._lost_after = self._last_sent
+
+    def all_gaps(self) -> list[Gap]:
+        if self._lost_after is None:
+            return self.gaps
+        return [*self.gaps, Gap(self._lost_after, self._lost_after, "packets_lost")]
+
+    def records(self, kind: int, last: int | None = None) -> Records:
+        width = len(_NAMES[kind])
+        values = self._values[kind][-last * width :] if last else self._values[kind]
+        return Records(kind, np.array(values, np.int64).reshape(-1, width))
+
+    def forget(self, kind: int, keep: int) -> None:
+        """Drop all but the last records of a kind, so that a live session stays small."""
+        del self._values[kind][: -keep * len(_NAMES[kind])]
