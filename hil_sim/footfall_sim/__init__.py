@@ -1,0 +1,20 @@
+"""Footfall's simulator: a walker with known truth, and hubs that run the real firmware."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .simulation import Simulation
+    from .walker.route import Glance, Stairs, Stop, Turn, Walk
+    from .walker.walker import Sensor, Walker
+
+__all__ = ["Glance", "Sensor", "Simulation", "Stairs", "Stop", "Turn", "Walk", "Walker"]
+
+# Imported on first use: pytest loads this package's plugin in every project that has Footfall.
+_HOMES = {"Simulation": "simulation", "Sensor": "walker.walker", "Walker": "walker.walker"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'footfall_sim' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES.get(name, 'walker.route')}", __name__), name)

@@ -84,10 +84,8 @@ class Findings:
             strides["double_support_s"] = timing.double_support(strides)
         found["strides"] = tables.conform("strides", strides)
         if len(found["turns"]):
-            related = turns.relate(found["turns"], found["strides"])
-            if self.options.turn_method == "published":
-                related = related[~related["site"].isin(LEG_SITES) | related["body_turn"].notna()]
-            found["turns"] = related
+            published = self.options.turn_method == "published"
+            found["turns"] = turns.relate(found["turns"], found["strides"], published)
         found |= {name: tables.conform(name, found[name]) for name in found if name != "strides"}
         return Results(**found, summary=self._summary(found, start_s), _inputs=files)
 

@@ -58,6 +58,9 @@ class Options:
     ankle_height: float = _option(
         0.07, LEGS, "metres from the ankle joint up to an ankle sensor", least=0, most=0.5
     )
+    least_rise: float = _option(
+        0.06, LEGS, "metres; the path takes a stride that rises less as level", least=0, most=0.5
+    )
     turn_flag: str = _option("heading", LEGS, "what makes a stride a turn", "heading", "energy")
 
     turn_method: str = _option("default", TURNS, "for the trunk and head", "default", "published")

@@ -31,7 +31,7 @@ APEX = const(24)  # the greatest height, in units of twice those of travel
 APEX_AT = const(25)
 SHOCK = const(26)  # sum of squared change of acceleration, in (g / 32)**2
 SHOCK_MOMENT = const(27)  # sum of SHOCK / 128: over SHOCK, it gives how long ago its centroid was
-_JOLT = const(28)  # the largest single change
+JOLT = const(28)  # the largest single change
 JOLT_AT = const(29)
 _FRAMES = const(30)
 
@@ -118,8 +118,8 @@ def integrate(state: ptr32, motion: ptr32, start: int, stop: int):
         state[_LAST_ACC + 1] = y
         state[_LAST_ACC + 2] = z
         jolt = tx * tx + ty * ty + tz * tz
-        if jolt > state[_JOLT]:
-            state[_JOLT] = jolt
+        if jolt > state[JOLT]:
+            state[JOLT] = jolt
             state[JOLT_AT] = state[_FRAMES]
         if state[SHOCK] < _MAX_SHOCK:
             state[SHOCK] = state[SHOCK] + jolt

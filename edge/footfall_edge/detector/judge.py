@@ -14,6 +14,7 @@ _ENOUGH = const(3)  # points
 _PLAIN = const(5)  # a stride, even if the velocity that is left over says otherwise
 _SHORTEST_MS = const(250)  # of motion
 _SHORTEST_SWING_MS = const(150)
+_LONGEST_GLIDE_MS = const(250)  # from the end of the toe-up rotation to a stiff leg's landing
 _CLEAR_SWING_DEG = const(20)
 _PUSH_DEG = const(3)  # the heel lifts at least this far before a true toe off
 _GOOD_MATCH = const(BEST_MATCH - 22)
@@ -22,6 +23,7 @@ _TILTED = const(890)  # sin(25 degrees / 2) in Q12: more than two stances differ
 _SHORT_STEP_CM = const(12)
 _PIVOT_CM = const(22)  # the farthest a sensor gets while the foot spins on the ground
 _FULL_STEP_CM = const(35)
+_STOPPED_CM_S = const(30)
 _SLOW_CM_S = const(125)  # more than a stride's drift, less than a swinging foot
 _HARD_LANDING = const(15_000)  # shock a second: a runner has several times this, a cyclist a tenth
 
@@ -46,7 +48,7 @@ def twist(spatial: ptr32) -> int:
     return -angle if sine < 0 else angle
 
 
-def is_tilted(spatial: ptr32) -> bool:
+def _is_tilted(spatial: ptr32) -> bool:
     level = _square(spatial[integrate.ROTATION] >> 16) + _square(_twist_sine(spatial))
     return 4096 * 4096 - level > _TILTED * _TILTED
 
@@ -62,17 +64,34 @@ class Judge:
         self._degree = config.swept(1)
         self._shortest = config.frames(_SHORTEST_MS)
         self._shortest_swing = 4 * config.frames(_SHORTEST_SWING_MS)
+        self._longest_glide = 4 * config.frames(_LONGEST_GLIDE_MS)
         self._hard_landing = _HARD_LANDING // config.frames(1000)
         self._travel_shift = integrate.travel_shift(config.rate_mhz)
         # One frame unit of acceleration is 0.4788 cm/s**2.
         self._per_cm_s = config.rate_mhz * 10 // 4788
         self._per_cm = (config.rate_mhz**2 // 478_800) >> self._travel_shift
 
-    def is_slow(self, spatial: ptr32) -> bool:
+    def has_stopped(self, spatial: ptr32, count: int, swing: Swing, mark: int) -> bool:
+        """Is the leg on the ground, at a lull that does not prove so by itself?"""
+        if not self._has_acc:
+            return swing.size > 0
+        if mark & frames.SETTLED:
+            return swing.size > 0 or self._is_slower(spatial, _SLOW_CM_S)
+        if swing.size and 4 * count - swing.strike > self._longest_glide:
+            return True
+        if not swing.size and self._turned(spatial) < _TURN_DEG:
+            return False
+        stopped = self._is_slower(spatial, _STOPPED_CM_S)
+        return stopped or (self._has_landed(spatial, count) and not _is_tilted(spatial))
+
+    def _has_landed(self, spatial: ptr32, count: int) -> bool:
+        return spatial[integrate.SHOCK] > self._hard_landing * count
+
+    def _is_slower(self, spatial: ptr32, cm_s: int) -> bool:
         speed = 0
         for i in range(3):
             speed += _square(spatial[integrate.VELOCITY + i] // self._per_cm_s)
-        return self._has_acc and speed < _SLOW_CM_S * _SLOW_CM_S
+        return speed < cm_s * cm_s
 
     def shows_contacts(self, spatial: ptr32, swing: Swing) -> bool:
         """Was there a push and a swing, and not just some pitch that came with a spin?"""
@@ -107,11 +126,12 @@ class Judge:
             points -= 2  # a tapping foot, or a leg swinging from a chair
         if turned >= _TURN_DEG:  # which a foot can also do without leaving the ground
             points += int(swing.size > 0) + int(travel > _PIVOT_CM * _PIVOT_CM and not swung)
-        if is_tilted(spatial):
+        if _is_tilted(spatial):
             points -= 1
         plain = start and end and points >= _PLAIN
-        stood = (start | end) & frames.SETTLED and (plain or self.is_slow(spatial))
-        landed = spatial[integrate.SHOCK] > self._hard_landing * count
+        stood = (start | end) & frames.SETTLED and (plain or self._is_slower(spatial, _SLOW_CM_S))
+        stood = stood or (start & end & frames.FLAT and self._is_slower(spatial, _STOPPED_CM_S))
+        landed = self._has_landed(spatial, count)
         damaged = sums[describe.MARKS] & (frames.CLIPPED | frames.FILLED)
         return bool(stood or landed or damaged) and points >= _ENOUGH
 

@@ -15,7 +15,8 @@ _SETTLED = const(32)
 HALF_WINDOW_MS = const(40)  # a running stance holds one window; a reversal in the air does not
 _FLAT_DEG_S = const(30)
 _MOVING_DEG_S = const(45)
-_SETTLED_MS = const(130)  # longer than any pause in the air
+_ONSET_MS = const(130)  # a lull this long is usually a stance
+_SETTLED_MS = const(220)  # longer than a stiff leg glides before it lands
 _MAX_ENERGY = const(1 << 22)  # (1024 deg/s)**2; a window of 35 frames stays below 2**28
 _ONE_G_SQUARED = const(1 << 18)
 
@@ -33,10 +34,11 @@ _MARKED = const(10)  # the level of the rest last marked in this lull, or -1
 AGE = const(11)  # frames since the candidate
 _LULL = const(12)  # frames of this lull that were below its ceiling
 _CEILING = const(13)  # the level below which the lull began
+_ONSET_FRAMES = const(14)
 
 
 def rests_state(config: Config, ring_mask: int, delay: int) -> ptr32:
-    state = words(14)
+    state = words(15)
     half = config.frames(HALF_WINDOW_MS)
     state[_RING_MASK] = ring_mask
     state[_HALF_WINDOW] = half
@@ -45,6 +47,7 @@ def rests_state(config: Config, ring_mask: int, delay: int) -> ptr32:
     state[_FLAT_LEVEL] = (2 * _FLAT_DEG_S) ** 2 * (2 * half + 1)
     state[_MOVING_LEVEL] = (2 * _MOVING_DEG_S) ** 2 * (2 * half + 1)
     state[_SETTLED_FRAMES] = config.frames(_SETTLED_MS)
+    state[_ONSET_FRAMES] = config.frames(_ONSET_MS)
     return state
 
 
@@ -116,8 +119,8 @@ def find_rests(state: ptr32, motion: ptr32, marks: ptr32, energies: ptr32, start
             mark = _REST
             if state[_LULL] == state[_SETTLED_FRAMES]:
                 mark = _REST | _SETTLED
-                if state[_PEAK]:
-                    marks[n & mask] = marks[n & mask] | _ONSET
+            if state[_PEAK] and state[_LULL] >= state[_ONSET_FRAMES]:
+                marks[n & mask] = marks[n & mask] | _ONSET
             # A long stance gets further rests, but none on the flank of the next movement.
             marked = state[_MARKED]
             if marked < 0 or age == state[_OLDEST] or lowest >> 1 <= marked:

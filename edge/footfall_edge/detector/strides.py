@@ -122,19 +122,17 @@ class Strides:
             self._report(frame, 0)
             swing.size = 0
         swing.land(time, angle)
+        if swing.strike == time:
+            self._spatial[integrate.JOLT] = 0  # what matters is the jolt that follows
 
     def _is_stance(self, mark: int) -> bool:
-        """A short lull counts only after a landing: in the air, a reversal looks much the same."""
+        """A reversal or a glide in the air is a lull too, so a doubtful one must follow a landing."""
         if not self._start_marks or (mark & frames.SETTLED and mark & frames.FLAT):
             return True
-        swing, slow = self._swing, self._judge.is_slow(self._spatial)
-        if swing.airborne:
+        swing, count = self._swing, self._sums[describe.FRAMES]
+        if swing.airborne or (swing.size and 4 * count - swing.strike < self._landing):
             return False
-        if not swing.size:
-            return slow and mark & frames.SETTLED > 0
-        if self._start_marks & frames.FLAT and judge.is_tilted(self._spatial) and not slow:
-            return False
-        return 4 * self._sums[describe.FRAMES] - swing.strike >= self._landing
+        return self._judge.has_stopped(self._spatial, count, swing, mark)
 
     def _close(self, frame: int, mark: int) -> None:
         self._average(self._end_rest, self._ring.motion, frame, self._half_window if mark else 0)

@@ -13,8 +13,7 @@ _PIECE_DEG = const(10)
 _JOIN_MS = const(500)
 _SHORTEST_MS = const(500)
 _LONGEST_MS = const(10_000)
-_BACK_DEG = const(90)
-_HEAD_DEG = const(30)
+_LEAST_DEG = const(30)  # the host raises this for the lower back
 _COLLECT_MS = const(250)  # the kernel's sums are collected this often, so they cannot overflow
 _MAX_SUM = const(1 << 28)
 
@@ -54,7 +53,7 @@ class Trunk:
         self._sizes = words(_SIZES)
         self._pieces = self._end_stamp = 0
         self._least_piece = config.swept(_PIECE_DEG)
-        self._least_turn = config.swept(_BACK_DEG if config.site == "lower_back" else _HEAD_DEG)
+        self._least_turn = config.swept(_LEAST_DEG)
         self._ten_degrees = config.swept(10)
         self._join = config.frames(_JOIN_MS)
         self._shortest, self._longest = config.frames(_SHORTEST_MS), config.frames(_LONGEST_MS)

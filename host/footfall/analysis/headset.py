@@ -19,7 +19,8 @@ _PUBLISHED_SPACING = 13  # samples, whatever the rate
 _POSITION_HZ = 4.0
 _SHORTEST_STEP_S = 0.27
 _LONGEST_STEP_S = 1.4
-_LEAST_DIP_M = 0.004
+_DIP_S = 0.09  # smoothing that joins the two dips of a slow double support
+_LEAST_DIP_M = 0.002
 _DIP_SHARE = 0.25  # of the bounce around it: a slow step has a lesser dip in its middle
 _WALKING_M_S = 0.15  # a nodding or swaying head gets nowhere
 _JUMP_M = 0.1  # from where the head was going, in one sample
@@ -52,8 +53,8 @@ def published_steps(height: Floats, rate_hz: float) -> Floats:
 
 
 def find_steps(height: Floats, xy: Floats, rate_hz: float) -> Floats:
-    """The sample numbers, with fractions, of the head's low points while it travels."""
-    bounce = gaussian(height, rate_hz, 0.045) - gaussian(height, rate_hz, 0.5)
+    """The sample numbers, with fractions, at which the head ends a descent while it travels."""
+    bounce = gaussian(height, rate_hz, _DIP_S) - gaussian(height, rate_hz, 0.5)
     second = round(rate_hz)
     around = ndimage.maximum_filter1d(bounce, second) - ndimage.minimum_filter1d(bounce, second)
     dips = signal.find_peaks(
@@ -66,8 +67,8 @@ def find_steps(height: Floats, xy: Floats, rate_hz: float) -> Floats:
     # Turning about, the head stops for a moment while the feet go on.
     speed = ndimage.grey_closing(speed, 2 * second)
     dips = dips[speed[dips] > _WALKING_M_S]
-    before, at, after = bounce[dips - 1], bounce[dips], bounce[dips + 1]
-    return dips + (before - after) / np.maximum(2 * (before - 2 * at + after), 1e-12)
+    # The heel lands as the descent ends. The lowest point comes later, by more in slow walking.
+    return np.sort(signal.peak_widths(-bounce, dips, rel_height=0.25, wlen=2 * second)[2])
 
 
 def analyse_pose(pose: Pose, options: Options) -> HeadsetWalk:

@@ -72,7 +72,7 @@ def reconstruct(run: Run, options: Options, notes: Notes, last: int | None = Non
             strides["in_turn"] = flags & packets.TURN_ENERGY > 0
         else:
             strides["in_turn"] = strides["heading_change_deg"].abs() >= TURN_DEG
-        path = chain(strides, after_gap)
+        path = chain(strides, after_gap, options.least_rise)
     strides["flags"] = joined_flags(
         {
             "first_of_bout": first_of_bout,
@@ -90,12 +90,15 @@ def reconstruct(run: Run, options: Options, notes: Notes, last: int | None = Non
     return Leg(strides, path)
 
 
-def chain(strides: pd.DataFrame, after_gap: Bools) -> pd.DataFrame:
+def chain(strides: pd.DataFrame, after_gap: Bools, least_rise_m: float = 0) -> pd.DataFrame:
     """Add up the steps into a path, in pieces: none is drawn across a gap or a withheld length."""
     known = strides["length_m"].notna().to_numpy()
     starts = (after_gap | ~np.append(False, known[:-1]))[known]
     strides = strides[known]
-    ends = strides[["east_m", "north_m", "rise_m"]].to_numpy().cumsum(axis=0)
+    steps = strides[["east_m", "north_m", "rise_m"]].to_numpy(copy=True)
+    # A gyro that lags its accelerometer by 3 ms adds 6 mm of rise to every stride, on any floor.
+    steps[np.abs(steps[:, 2]) < least_rise_m, 2] = 0
+    ends = steps.cumsum(axis=0)
     begins = np.vstack([np.zeros((1, 3)), ends])[:-1][starts]
     segment = np.cumsum(starts)
     path = pd.DataFrame(np.vstack([begins, ends]), columns=["x_m", "y_m", "z_m"])

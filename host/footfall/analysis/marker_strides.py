@@ -22,7 +22,7 @@ _SHORTEST_STRIDE_M = 0.12
 _SPEED_NOISE_M_S = 0.15  # speeds are smoothed until their noise is below this
 _CONTACT_SHARE = 0.15  # of the swing's top speed: slower than this, the foot is on the ground
 _LONGEST_REST_S = 0.6  # of a stance, only this much next to the swing is used
-_ZSCORE = {"default": (1.2, 0.5, 1.0), "published": (0.25, 0.9, 0.0)}  # lag in s, threshold, influence
+_ZSCORE = {"default": (1.2, 0.3, 1.0), "published": (0.25, 0.9, 0.0)}  # lag in s, threshold, influence
 
 
 @dataclass(frozen=True)

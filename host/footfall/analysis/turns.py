@@ -6,11 +6,14 @@ import pandas as pd
 from footfall_edge.detector.yaw import LAG_MS
 from footfall_edge.link import packets
 
-from ..arrays import Ints, joined_flags
+from ..arrays import Bools, Ints, joined_flags
 from ..runs import Run
 from .legs import jerk_scale
 from .motion import expand
 
+_PUBLISHED_BODY_TURN_DEG = 90
+_BODY_TURN_DEG = 80  # at 90, half of all right angles are missed
+_STEPPED_TURN_DEG = 40  # the pelvis twists this far without any turn, so the legs must agree
 _LEG_ROTATION_DEG = 30
 _SLACK_S = 0.5  # the head leads the back, and a foot may finish after it
 
@@ -67,8 +70,14 @@ def leg_rotations(strides: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def relate(turns: pd.DataFrame, strides: pd.DataFrame) -> pd.DataFrame:
+def relate(turns: pd.DataFrame, strides: pd.DataFrame, published: bool) -> pd.DataFrame:
     """Tie every site's turns to the lower back's, and add the features that span sites."""
+    size = turns["angle_deg"].abs()
+    if published:
+        counts = size >= _PUBLISHED_BODY_TURN_DEG
+    else:
+        counts = (size >= _BODY_TURN_DEG) | ((size >= _STEPPED_TURN_DEG) & _legs_followed(turns, strides))
+    turns = turns[counts | (turns["site"] != "lower_back")]
     turns = turns.sort_values("start_s", kind="stable", ignore_index=True)
     turns["duration_s"] = turns["end_s"] - turns["start_s"]
     turns["mean_rate_deg_s"] = turns["angle_deg"].abs() / turns["duration_s"]
@@ -92,7 +101,18 @@ def relate(turns: pd.DataFrame, strides: pd.DataFrame) -> pd.DataFrame:
             taken = np.searchsorted(strikes, turns["end_s"]) - np.searchsorted(strikes, turns["start_s"])
             turns["steps"] = pd.Series(taken, dtype="Int64").where(~is_leg)
             break
-    return turns
+    return turns[tied | ~is_leg] if published else turns
+
+
+def _legs_followed(turns: pd.DataFrame, strides: pd.DataFrame) -> Bools:
+    """Did some leg turn the same way, and at least half as far?"""
+    followed = np.zeros(len(turns), bool)
+    for _, leg in strides.groupby("site"):
+        heading = np.append(0, leg["heading_change_deg"].fillna(0).cumsum())
+        first = np.searchsorted(leg["heel_strike_s"], turns["start_s"])
+        stop = np.searchsorted(leg["toe_off_s"], turns["end_s"] + _SLACK_S)
+        followed |= (heading[stop] - heading[first]) / turns["angle_deg"].to_numpy() > 0.5
+    return followed
 
 
 def _matching(turns: pd.DataFrame, back: pd.DataFrame) -> Ints:

@@ -8,14 +8,14 @@ _BINS_PER_E = 100  # each bin is 1 % wide
 _LOWEST = -200  # e**-2: below any range, in any unit
 _BINS = 2000
 _PILE = 4  # times as dense as just below; identical smooth peaks reach 3.5
-_CALIBRATION = (0.93, 1.18)  # how far a calibrated sensor clips from its nominal range
+_CALIBRATION = (0.96, 1.16)  # how far a calibrated sensor clips from its nominal range
 
 
 class Extremes:
     """A histogram of each axis's large values, and how often its very largest came."""
 
     def __init__(self) -> None:
-        self._counts = np.zeros((3, _BINS), int)
+        self._counts = np.zeros((3, 2, _BINS), int)  # by axis and sign
         self.largest = np.zeros(3)
         self._times = np.zeros(3, int)
         self._held = np.zeros(3, int)  # of those, the ones that followed each other
@@ -28,8 +28,9 @@ class Extremes:
             at_top = sizes == self.largest[axis]
             self._times[axis] += at_top.sum()
             self._held[axis] += (at_top[2:] & at_top[1:-1] & at_top[:-2]).sum()
-            large = sizes[sizes > self.largest[axis] / 2]
-            self._counts[axis] += np.bincount(_bin(large), minlength=_BINS)
+            large = values[sizes > self.largest[axis] / 2, axis]
+            for counts, side in zip(self._counts[axis], (large, -large), strict=True):
+                counts += np.bincount(_bin(side[side > 0]), minlength=_BINS)
 
     def clip_levels(self, usual_ranges: list[float]) -> Floats:
         """For each axis, the size from which a value is taken as clipped; infinite for none."""
@@ -37,20 +38,21 @@ class Extremes:
         for axis, top in enumerate(self.largest):
             if top < max(0.8 * self.largest.max(), 0.8 * usual_ranges[0]):
                 continue
-            for level in (top if self._times[axis] > 1 else None, self._pile(axis)):
+            piles = [_pile(counts, int(_bin(top))) for counts in self._counts[axis]]
+            for level in (top if self._times[axis] > 1 else None, *piles):
                 if level and (self._held[axis] > 1 or _is_usual(level, usual_ranges)):
                     levels[axis] = min(levels[axis], 0.995 * level)
         # The axes share one range, so one that only touches it is clipped too.
         return np.where(np.isinf(levels), levels.min(), levels)
 
-    def _pile(self, axis: int) -> float | None:
-        counts, top = self._counts[axis], int(_bin(self.largest[axis]))
-        for low in range(max(20, top - 12), top + 1):
-            pile, beyond = counts[low : low + 2].sum(), counts[low + 3 :].sum()
-            below = max(float(np.median(counts[low - 12 : low - 1])), 0.5)
-            if pile >= 5 and pile / 2 > _PILE * below and beyond < pile / 3:
-                return float(np.exp((low + 0.5 + _LOWEST) / _BINS_PER_E))
-        return None
+
+def _pile(counts: np.ndarray, top: int) -> float | None:
+    for low in range(max(20, top - 12), top + 1):
+        pile, beyond = counts[low : low + 2].sum(), counts[low + 3 :].sum()
+        below = max(float(np.median(counts[low - 12 : low - 1])), 0.5)
+        if pile >= 6 and pile / 2 > _PILE * below and beyond < pile / 5:
+            return float(np.exp((low + 0.5 + _LOWEST) / _BINS_PER_E))
+    return None
 
 
 def _is_usual(level: float, ranges: list[float]) -> bool:

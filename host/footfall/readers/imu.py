@@ -23,7 +23,7 @@ from .sensors import SENSOR_NAMES, Triad, find_sensors
 from .spool import Follower
 from .table import Progress, Table, open_table, silently
 
-_USUAL_RANGES = {"gyr": [125, 250, 500, 1000, 2000], "acc": [2 * G, 4 * G, 6 * G, 8 * G, 16 * G]}
+_USUAL_RANGES = {"gyr": [250, 500, 1000, 2000], "acc": [2 * G, 4 * G, 6 * G, 8 * G, 16 * G]}
 _FASTEST_HZ = 20_000
 # Of a phone app's folder, in order of preference.
 _FOLDER_FILES = {

@@ -106,7 +106,7 @@ def _sizes(seen: dict[str, Floats], rate_hz: float) -> list[tuple[str, float, fl
 
 
 def _vertical(name: str, seen: dict[str, Floats], rate_hz: float, notes: Notes) -> str:
-    """Knees are above feet. Without them: a foot is higher while it moves fast."""
+    """Knees are above feet. Without them: a foot stays low, and is higher while it moves fast."""
     feet = [p for key, p in seen.items() if not key.endswith("knee")]
     knees = [p for key, p in seen.items() if key.endswith("knee")]
     if feet and knees:
@@ -122,6 +122,7 @@ def _vertical(name: str, seen: dict[str, Floats], rate_hz: float, notes: Notes) 
         spread = place.std(axis=0)
         evidence = (speed - speed.mean()) @ (place - place.mean(axis=0)) / len(speed)
         evidence /= np.maximum(speed.std() * spread, 1e-12)
+        evidence += np.mean(((place - place.mean(axis=0)) / np.maximum(spread, 1e-9)) ** 3, axis=0) / 2
         evidence[spread > 0.25] = 0  # the way of the walk
     second, first = np.sort(np.abs(evidence))[1:]
     axis = int(np.abs(evidence).argmax())

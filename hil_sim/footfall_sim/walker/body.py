@@ -1,0 +1,120 @@
+"""Where each part of the body is, and how it is turned, at any time. x is forward and y left."""
+
+from typing import TypeAlias
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
+from scipy.spatial.transform import Rotation
+
+from footfall.arrays import Floats
+
+from .route import Plan
+
+Placement: TypeAlias = tuple[Floats, Rotation]
+
+TOE = np.array([0.2, 0, 0])  # from the heel
+_ANKLE = np.array([0.05, 0, 0.08])
+_CLEARANCE_M = 0.04
+_RUNNING_STEP_S = 0.42  # any quicker, and both feet leave the ground
+_HESITATION_S = 0.15
+_GLANCE_S = 1.6
+# Height, lead over the lower back in a turn, share of a glance, and yaw sway in degrees.
+_TRUNK = {"lower_back": (1.0, 0.0, 0.0, 2.0), "neck": (1.45, 0.1, 0.3, 1.0), "head": (1.65, 0.2, 1.0, 0.6)}
+
+
+def _smoothstep(x: Floats) -> Floats:
+    x = np.clip(x, 0, 1)
+    return x * x * (3 - 2 * x)
+
+
+def _attitude(yaw_deg: Floats, toe_up_deg: Floats) -> Rotation:
+    return Rotation.from_euler("ZY", np.column_stack([yaw_deg, -toe_up_deg]), degrees=True)
+
+
+class Limb:
+    """One leg. The foot rocks off its toe, swings, and rocks down from its heel."""
+
+    def __init__(self, plan: Plan, side: str, limp: float) -> None:
+        footfalls = [footfall for footfall in plan.footfalls if footfall.side == side]
+        self.places = np.array([footfall.place for footfall in footfalls])
+        self.yaws = np.array([footfall.yaw_deg for footfall in footfalls])
+        self.strikes = np.array([footfall.time_s for footfall in footfalls[1:]])
+        cycle, running = 2 * plan.step_s, plan.step_s < _RUNNING_STEP_S
+        uneven = 1 + limp * (0.2 if side == "left" else -0.2)
+        self._swing_s = cycle * (0.58 if running else 0.38) * uneven
+        self.toe_offs = self.strikes - self._swing_s
+        self.lengths = np.hypot(*np.diff(self.places[:, :2], axis=0).T)
+        vigour = np.clip(self.lengths / 1.4 * (1 - 0.5 * limp * (side == "left")), 0.4, 1.1)
+        self.strike_angles = 22 * vigour
+        push_s, slap_s = cycle * (0.14 if running else 0.2), cycle * 0.08
+
+        foot, shank = [(-1.0, 0.0, 0.0)], [(-1.0, 0.0, 0.0)]  # time, toe-up angle, its rate
+        next_lifts = np.append(self.toe_offs[1:], np.inf)
+        for lift, strike, size, next_lift in zip(self.toe_offs, self.strikes, vigour, next_lifts, strict=False):
+            fastest = -2.2 * 52 * size / push_s
+            foot += [(lift - push_s, 0, 0), (lift - 0.03, -52 * size, fastest)]
+            foot += [(lift + 0.02, -52 * size + 0.03 * fastest, 0), (strike, 22 * size, 0), (strike + slap_s, 0, 0)]
+            size = max(size, 0.65)  # a short step spares the ankle more than the knee
+            if not shank[-1][2]:
+                shank.append((lift - 1.5 * push_s, 0, 0))
+            shank += [(lift - 0.04, -42 * size, -220 * size / cycle), (lift + 0.03, -42 * size - 9 * size / cycle, 0)]
+            shank += [(strike, 18 * size, 0), (strike + slap_s, 11 * size, -110 * size / cycle)]
+            rolls_on = next_lift - strike < cycle
+            stance_s = min(next_lift - strike, cycle - self._swing_s)
+            shank.append((strike + 0.45 * stance_s, 0, -25 * size / cycle * rolls_on))
+        self._foot_pitch, self._shank_pitch = (
+            CubicHermiteSpline(*np.array([*knots, (plan.duration_s + 1, 0, 0)]).T) for knots in (foot, shank)
+        )
+
+    def foot(self, time_s: Floats) -> Placement:
+        """The heel."""
+        i = np.searchsorted(self.strikes + 0.3 * self._swing_s, time_s)
+        j = np.minimum(i + 1, len(self.strikes))
+        phase = (time_s - np.append(self.toe_offs, np.inf)[i]) / self._swing_s
+        swung = _smoothstep(phase)
+        yaw = self.yaws[i] + swung * (self.yaws[j] - self.yaws[i])
+        place = self.places[i] + swung[:, None] * (self.places[j] - self.places[i])
+        place[:, 2] += _CLEARANCE_M * np.sin(np.pi * np.clip(phase, 0, 1)) ** 2
+        attitude = _attitude(yaw, self._foot_pitch(time_s))
+        about_toe = _attitude(yaw, 0 * yaw).apply(TOE) - attitude.apply(TOE)
+        return place + (1 - swung)[:, None] * about_toe, attitude
+
+    def shank(self, time_s: Floats) -> Placement:
+        """The ankle joint."""
+        heel, foot = self.foot(time_s)
+        forward = foot.apply([0, 1, 0])
+        yaw = np.degrees(np.arctan2(-forward[:, 0], forward[:, 1]))
+        return heel + foot.apply(_ANKLE), _attitude(yaw, self._shank_pitch(time_s))
+
+
+class Trunk:
+    def __init__(self, plan: Plan) -> None:
+        knots = np.array([[-1, *plan.body[0][1:]], *plan.body])
+        self._track = PchipInterpolator(knots[:, 0], knots[:, 1:])
+        self._plan = plan
+
+    def at(self, site: str, time_s: Floats) -> Placement:
+        height, lead_s, glance_share, sway_deg = _TRUNK[site]
+        track = self._track(time_s - 0.05)
+        place, steps = track[:, :3], track[:, 3]
+        vigour = (self._track(time_s + 0.25)[:, 3] - self._track(time_s - 0.35)[:, 3]) * self._plan.step_s / 0.6
+        vigour = _smoothstep(vigour)
+        yaw = self.yaw(time_s + lead_s) + sway_deg * vigour * np.sin(np.pi * steps)
+        for start_s, degrees in self._plan.glances:
+            phase = 2 * (time_s - start_s) / _GLANCE_S
+            yaw += glance_share * degrees * (_smoothstep(phase) - _smoothstep(phase - 1))
+        attitude = _attitude(yaw, vigour * np.sin(2 * np.pi * steps))
+        sway = _attitude(self.yaw(time_s), 0 * yaw).apply([0, 0.015, 0])
+        place += sway * (vigour * np.sin(np.pi * steps))[:, None]
+        place[:, 2] += height - 0.018 * vigour * np.cos(2 * np.pi * steps)
+        return place, attitude
+
+    def yaw(self, time_s: Floats) -> Floats:
+        yaw = np.zeros(len(time_s))
+        for start_s, end_s, turn in self._plan.turns:
+            middle = (start_s + end_s) / 2
+            halves = [(start_s, middle - _HESITATION_S), (middle + _HESITATION_S, end_s)]
+            pieces = halves if turn.hesitant else [(start_s, end_s)]
+            for first, last in pieces:
+                yaw += turn.degrees / len(pieces) * _smoothstep((time_s - first) / (last - first))
+        return yaw

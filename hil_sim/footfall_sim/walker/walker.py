@@ -1,0 +1,149 @@
+"""The walker, its truth, and its recordings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.transform import Rotation
+
+from footfall.arrays import G, Floats
+from footfall.errors import InputError
+
+from .body import TOE, Limb, Placement, Trunk
+from .route import Route, Stop, Turn, Walk, plan_route
+
+DEMO_ROUTE: Route = (Walk(14), Turn(90), Walk(7), Turn(90), Walk(14), Stop(4), Turn(-180), Walk(10))
+
+_ON_FOOT = np.array([0.1, 0, 0.05])
+_ON_SHANK = np.array([0, 0, 0.07])
+_KNEE = np.array([0, 0, 0.42])
+_EARTH_FIELD_UT = np.array([20.0, 0, -44.0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensor:
+    """An IMU and how it is strapped on. `mounting_deg` is yaw, pitch and roll from the body's axes."""
+
+    rate_hz: float = 104.0
+    mounting_deg: tuple[float, float, float] = (35, -20, 100)
+    gyro_noise_deg_s: float = 0.1
+    acc_noise_m_s2: float = 0.02
+    gyro_bias_deg_s: tuple[float, float, float] = (0.8, -0.5, 0.3)
+    gyro_range_deg_s: float = 2000.0
+    acc_range_g: float = 16.0
+    magnetometer: bool = False
+    seed: int = 0
+
+
+class Walker:
+    """Walks a route, standing for two seconds before and after.
+
+    `cadence` is in steps a minute; from 143 it runs. `limp`, 0 to 1, slows and stiffens the left leg.
+    """
+
+    def __init__(
+        self, route: Route = DEMO_ROUTE, *, speed_m_s: float = 1.3, cadence: float = 110, limp: float = 0
+    ) -> None:
+        if not (0.1 <= speed_m_s <= 5 and 40 <= cadence <= 190 and 0 <= limp <= 1):
+            raise InputError("the walker needs 0.1-5 m/s, 40-190 steps a minute and a limp of 0-1")
+        self._plan = plan_route(route, speed_m_s, cadence, limp)
+        self._limbs = {side: Limb(self._plan, side, limp) for side in ("left", "right")}
+        self._trunk = Trunk(self._plan)
+        self.duration_s = self._plan.duration_s
+
+    @property
+    def strides(self) -> pd.DataFrame:
+        """The truth, in the columns of strides.csv."""
+        legs = [
+            {
+                "site": f"{side}_foot",
+                "toe_off_s": limb.toe_offs,
+                "heel_strike_s": limb.strikes,
+                "length_m": np.hypot(*np.diff(self._on_foot_at_rest(limb), axis=0)[:, :2].T),
+                "rise_m": np.diff(limb.places[:, 2]),
+                "heading_change_deg": np.diff(limb.yaws),
+                "strike_angle_deg": limb.strike_angles,
+            }
+            for side, limb in self._limbs.items()
+        ]
+        return pd.concat(map(pd.DataFrame, legs)).sort_values("toe_off_s", ignore_index=True)
+
+    @property
+    def turns(self) -> pd.DataFrame:
+        """The truth, in the columns of turns.csv."""
+        rows = [("lower_back", start, end, turn.degrees) for start, end, turn in self._plan.turns]
+        return pd.DataFrame(rows, columns=["site", "start_s", "end_s", "angle_deg"])
+
+    def imu(self, site: str, sensor: Sensor | None = None) -> pd.DataFrame:
+        """Each sample is the mean over its own period, as behind an anti-aliasing filter."""
+        sensor = sensor or Sensor()
+        step, instant = 1 / sensor.rate_hz, 1e-5
+        time_s = np.arange(0, self.duration_s, step)
+        edges = np.append(time_s, time_s[-1] + step) - step / 2
+        place, attitude = self._placement(site, edges)
+        velocity = (self._placement(site, edges + instant)[0] - place) / instant
+        mounting = Rotation.from_euler("ZYX", sensor.mounting_deg, degrees=True)
+        to_sensor = (self._placement(site, time_s)[1] * mounting).inv()
+        acc = to_sensor.apply(np.diff(velocity, axis=0) / step + [0, 0, G])
+        turned = (attitude[:-1].inv() * attitude[1:]).as_rotvec(degrees=True)
+        gyr = mounting.inv().apply(turned) / step + sensor.gyro_bias_deg_s
+        random = np.random.default_rng([sensor.seed, *site.encode()])
+        acc += random.normal(0, sensor.acc_noise_m_s2, acc.shape)
+        gyr += random.normal(0, sensor.gyro_noise_deg_s, gyr.shape)
+        columns = {"time (s)": time_s}
+        columns |= _axes("acc_", "m/s^2", acc.clip(-sensor.acc_range_g * G, sensor.acc_range_g * G))
+        columns |= _axes("gyr_", "deg/s", gyr.clip(-sensor.gyro_range_deg_s, sensor.gyro_range_deg_s))
+        if sensor.magnetometer:
+            columns |= _axes("mag_", "uT", to_sensor.apply(_EARTH_FIELD_UT))
+        return pd.DataFrame(columns)
+
+    def head_pose(self, rate_hz: float = 60, *, jitter: float = 0, seed: int = 0) -> pd.DataFrame:
+        """`jitter` is how far a time stamp may stray, as a share of the period."""
+        random = np.random.default_rng(seed)
+        time_s = self._stamps(rate_hz, jitter, random)
+        place, attitude = self._trunk.at("head", time_s)
+        yaw, toe_down, _ = attitude.as_euler("ZYX", degrees=True).T
+        position = _axes("", "m", place + random.normal(0, 0.0005, place.shape))
+        return pd.DataFrame({"time (s)": time_s, **position, "yaw (deg)": yaw, "pitch (deg)": -toe_down})
+
+    def markers(
+        self,
+        rate_hz: float = 100,
+        *,
+        parts: tuple[str, ...] = ("heel", "toe"),
+        noise_m: tuple[float, float] = (0.0005, 0.0005),
+        jitter: float = 0,
+        belt_m_s: float = 0,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """Of heel, toe, ankle and knee. `noise_m` is left, then right; a belt runs along -x."""
+        random = np.random.default_rng(seed)
+        time_s = self._stamps(rate_hz, jitter, random)
+        columns = {"time (s)": time_s}
+        for (side, limb), noise in zip(self._limbs.items(), noise_m, strict=True):
+            (heel, foot), (ankle, shank) = limb.foot(time_s), limb.shank(time_s)
+            places = {"heel": heel, "toe": heel + foot.apply(TOE), "ankle": ankle, "knee": ankle + shank.apply(_KNEE)}
+            for part in parts:
+                seen = places[part] - np.outer(time_s, [belt_m_s, 0, 0])
+                columns |= _axes(f"{side}_{part}_", "m", seen + random.normal(0, noise, seen.shape))
+        return pd.DataFrame(columns)
+
+    def _stamps(self, rate_hz: float, jitter: float, random: np.random.Generator) -> Floats:
+        even = np.arange(0, self.duration_s, 1 / rate_hz)
+        return even + np.append(0, random.uniform(-jitter, jitter, len(even) - 1)) / rate_hz
+
+    def _placement(self, site: str, time_s: Floats) -> Placement:
+        side, _, part = site.partition("_")
+        if side not in self._limbs:
+            return self._trunk.at(site, time_s)
+        limb = self._limbs[side]
+        origin, attitude = limb.foot(time_s) if part == "foot" else limb.shank(time_s)
+        return origin + attitude.apply(_ON_FOOT if part == "foot" else _ON_SHANK), attitude
+
+    @staticmethod
+    def _on_foot_at_rest(limb: Limb) -> Floats:
+        return limb.places + Rotation.from_euler("Z", limb.yaws[:, None], degrees=True).apply(_ON_FOOT)
+
+
+def _axes(prefix: str, unit: str, values: Floats) -> dict[str, Floats]:
+    return {f"{prefix}{axis} ({unit})": column for axis, column in zip("xyz", values.T, strict=True)}
