@@ -50,6 +50,8 @@ class Findings:
         if site not in LEG_SITES:
             self.parts["turns"].append(turns.trunk_turns(run))
         elif leg := reconstruct(run, self.options, self.notes):
+            if any(part["site"].iloc[0] == site for part in self.parts["strides"]):
+                leg.strides.loc[0, "flags"] += ";after_gap"  # the hub restarted
             self.parts["strides"].append(leg.strides)
             if run.config.acc_ug:
                 self.add_path(leg.path)

@@ -58,9 +58,6 @@ class Timeline:
         inside = np.clip(samples, self.samples[0], self.samples[-1])
         return np.interp(inside, self.samples, self.times_s) + (samples - inside) / self.rate_hz
 
-    def later(self, seconds: float) -> "Timeline":
-        return Timeline(self.samples, self.times_s + seconds, self.rate_hz)
-
 
 @dataclass(frozen=True)
 class Gap:
@@ -97,6 +94,8 @@ class Run:
         size = packets.CONTACT_MASK + 1 if kind == packets.CONTACT else _COUNTER_RANGE
         earliest = self.newest - _LONGEST_LAG
         values[0] = sample = earliest + (values[0] - earliest) % size
+        if kind == packets.CONTACT:  # of use only live, and too short to keep time by
+            return record
         if self._lost_after is not None:
             self.gaps.append(Gap(self._lost_after, max(sample, self._lost_after), "packets_lost"))
             self._lost_after = None
@@ -118,11 +117,10 @@ class Run:
             return self.gaps
         return [*self.gaps, Gap(self._lost_after, self._lost_after, "packets_lost")]
 
-    def records(self, kind: int, last: int | None = None) -> Records:
-        width = len(_NAMES[kind])
-        values = self._values[kind][-last * width :] if last else self._values[kind]
-        return Records(kind, np.array(values, np.int64).reshape(-1, width))
+    def records(self, kind: int) -> Records:
+        return Records(kind, np.array(self._values[kind], np.int64).reshape(-1, len(_NAMES[kind])))
 
     def forget(self, kind: int, keep: int) -> None:
         """Drop all but the last records of a kind, so that a live session stays small."""
-        del self._values[kind][: -keep * len(_NAMES[kind])]
+        values = self._values[kind]
+        del values[: max(0, len(values) - keep * len(_NAMES[kind]))]

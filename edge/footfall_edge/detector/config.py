@@ -13,7 +13,7 @@ TRUNK_SITES = ("lower_back", "neck", "head")
 SITES = LEG_SITES + TRUNK_SITES
 
 MIN_RATE_MHZ = const(47_500)  # a "50 Hz" sensor that runs 5 % slow
-MAX_RATE_MHZ = const(420_000)
+MAX_RATE_MHZ = const(440_000)  # a "416 Hz" one that runs 5 % fast
 
 # Past the first kernel, every sensor is in these units and within 16 bits.
 PER_DEG_S = const(16)

@@ -1,12 +1,21 @@
 """The detector as a whole. Nothing in it allocates after set-up."""
 
-from ..compat import Compiler, ptr32, unchanged
+from ..compat import Compiler, Port, ptr32, unchanged
 from ..link import packets
 from ..link.outbox import Outbox
 from . import condition
 from .config import LEG_SITES, Config, rotation_step
-from .leg import Leg
-from .trunk import Trunk
+
+
+def _site(config: Config, outbox: Outbox, compiler: Compiler) -> Port:
+    """Only the kind that is needed is imported: on a hub, code lives in the heap."""
+    if config.site in LEG_SITES:
+        from .leg import Leg
+
+        return Leg(config, outbox, compiler)
+    from .trunk import Trunk
+
+    return Trunk(config, outbox, compiler)
 
 
 class Detector:
@@ -17,7 +26,7 @@ class Detector:
 
     def __init__(self, config: Config, outbox: Outbox, compiler: Compiler = unchanged) -> None:
         self._outbox = outbox
-        self._site = (Leg if config.site in LEG_SITES else Trunk)(config, outbox, compiler)
+        self._site = _site(config, outbox, compiler)
         self._condition = compiler(condition.condition)
         self._state = condition.condition_state(config, self._site.ring.mask)
         self._head = 0

@@ -17,7 +17,7 @@ _FLAT_DEG_S = const(30)
 _MOVING_DEG_S = const(45)
 _ONSET_MS = const(130)  # a lull this long is usually a stance
 _SETTLED_MS = const(220)  # longer than a stiff leg glides before it lands
-_MAX_ENERGY = const(1 << 22)  # (1024 deg/s)**2; a window of 35 frames stays below 2**28
+_MAX_ENERGY = const(1 << 22)  # (1024 deg/s)**2; a window of 37 frames stays below 2**28
 _ONE_G_SQUARED = const(1 << 18)
 
 _RING_MASK = const(0)

@@ -28,7 +28,7 @@ class Outbox:
         self.values = words(packets.MAX_FIELDS)
         self.size = size
         self.used = 0
-        self.oldest = 0  # the sequence number of the first packet held
+        self.oldest = 0  # the number of the first packet held; its low bits are its sequence number
         self.lost = 0  # records refused and not yet reported
         self._ring = bytearray(size)
         self._start = 0
@@ -53,14 +53,14 @@ class Outbox:
         self._copy(to, at, len(to), self._ring, start, self.size, count)
 
     def release(self, wanted: int) -> int:
-        """Drop the packets before sequence number `wanted`, and return the bytes freed."""
-        count = (wanted - self.oldest) & packets.SEQUENCE_MASK
-        if count > (self._sequence - self.oldest) & packets.SEQUENCE_MASK:
+        """Drop the packets before number `wanted`, and return the bytes freed."""
+        count = wanted - self.oldest
+        if not 0 < count <= self._held():
             return 0  # stale, or about packets that were never sent
         freed = 0
         for _ in range(count):
             freed += self.length_at(freed)
-        self._drop(freed, wanted)
+        self._drop(freed, count)
         return freed
 
     def drain(self) -> bytes:
@@ -68,13 +68,16 @@ class Outbox:
         taken = bytearray(self.used)
         if taken:
             self.read(0, self.used, taken, 0)
-            self._drop(self.used, self._sequence)
+            self._drop(self.used, self._held())
         return bytes(taken)
 
-    def _drop(self, count: int, oldest: int) -> None:
-        self._start = (self._start + count) % self.size
-        self.used -= count
-        self.oldest = oldest
+    def _held(self) -> int:
+        return (self._sequence - self.oldest) & packets.SEQUENCE_MASK
+
+    def _drop(self, length: int, count: int) -> None:
+        self._start = (self._start + length) % self.size
+        self.used -= length
+        self.oldest += count
         # Waiting for real room makes one gap of an overflow, and not a run of small ones.
         if self.lost and self.used < self.size - self.size // 8:
             self._loss[0], self.lost = self.lost, 0

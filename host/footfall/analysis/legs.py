@@ -28,9 +28,9 @@ class Leg:
     path: pd.DataFrame
 
 
-def reconstruct(run: Run, options: Options, notes: Notes, last: int | None = None) -> Leg | None:
-    """Reconstruct all of a run's strides, or only the last few. None if it has none."""
-    records = run.records(packets.STRIDE, last)
+def reconstruct(run: Run, options: Options, notes: Notes) -> Leg | None:
+    """None if the run has no strides."""
+    records = run.records(packets.STRIDE)
     if not len(records):
         return None
     site, flags = run.config.site, records["flags"]

@@ -12,7 +12,7 @@ from .legs import jerk_scale
 from .motion import expand
 
 _PUBLISHED_BODY_TURN_DEG = 90
-_BODY_TURN_DEG = 80  # at 90, half of all right angles are missed
+BODY_TURN_DEG = 80  # at 90, half of all right angles are missed
 _STEPPED_TURN_DEG = 40  # the pelvis twists this far without any turn, so the legs must agree
 _LEG_ROTATION_DEG = 30
 _SLACK_S = 0.5  # the head leads the back, and a foot may finish after it
@@ -76,7 +76,7 @@ def relate(turns: pd.DataFrame, strides: pd.DataFrame, published: bool) -> pd.Da
     if published:
         counts = size >= _PUBLISHED_BODY_TURN_DEG
     else:
-        counts = (size >= _BODY_TURN_DEG) | ((size >= _STEPPED_TURN_DEG) & _legs_followed(turns, strides))
+        counts = (size >= BODY_TURN_DEG) | ((size >= _STEPPED_TURN_DEG) & _legs_followed(turns, strides))
     turns = turns[counts | (turns["site"] != "lower_back")]
     turns = turns.sort_values("start_s", kind="stable", ignore_index=True)
     turns["duration_s"] = turns["end_s"] - turns["start_s"]

@@ -246,6 +246,13 @@ class ImuRecording:
             field = rows[:, 7:10] if self.has_field else None
             yield Block(start, rows[:, 0], rows[:, 1:7], field, clipped, filled)
 
+    def clip_levels(self) -> list[float]:
+        """Where the gyro and the accelerometer were clipped, in deg/s and m/s^2; or infinity."""
+        return [
+            float(np.min(self._clip_levels[s] * np.abs(self._scales[s]))) if s in self._clip_levels else np.inf
+            for s in ("gyr", "acc")
+        ]
+
     @property
     def stamps_are_exact(self) -> bool:
         return self._gyro.grid.kind != "batched"

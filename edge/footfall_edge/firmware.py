@@ -1,0 +1,80 @@
+"""Put a hub together from its settings, and run it."""
+
+import binascii
+import gc
+import sys
+
+import machine
+import micropython
+
+from . import settings as stored
+from . import ticks, watchdog
+from .compat import Port, const
+from .detector.config import Config
+from .detector.pipeline import Detector
+from .imu.bus import identify, open_bus
+from .imu.chip import BLOCK
+from .link.outbox import Outbox
+from .link.serial import SerialLink
+from .link.session import Hub
+from .sampler import Sampler
+
+OUTBOX_BYTES = const(28_000)  # over five minutes at 130 steps a minute
+_SLEEP_MS = const(40)
+FAULT = "Footfall cannot start: "
+
+
+def run() -> None:
+    """Run until someone breaks in on the console."""
+    try:
+        sampler, links = _build()
+    except (OSError, ValueError) as error:
+        print(FAULT + str(error))
+        return
+    gc.collect()
+    dog = watchdog.take_over()
+    micropython.kbd_intr(-1)  # the serial link decides what counts as breaking in
+    try:
+        while True:
+            sampler.poll()
+            for link in links:
+                link.poll()
+            dog.feed()
+            ticks.sleep(_SLEEP_MS)
+    except KeyboardInterrupt:
+        # After any other exception the watchdog goes unfed, and restarts the hub.
+        watchdog.feed_in_background()
+        for link in links:
+            link.stop()
+    finally:
+        micropython.kbd_intr(3)
+
+
+def _build() -> "tuple[Sampler, list[Port]]":
+    gc.collect()
+    outbox = Outbox(OUTBOX_BYTES)  # first, while the heap still has that much in one piece
+    settings = stored.load()
+    chip = identify(open_bus(settings["i2c"]), settings["rate_hz"])
+    detection = {
+        "site": settings["site"],
+        "rate_mhz": settings["measured_rate_mhz"] or chip.rate_mhz,
+        "gyro_udps": chip.gyro_udps,
+        "acc_ug": chip.acc_ug if settings["accelerometer"] else 0,
+    }
+    for name in ("gyro_limit", "acc_limit", "sagittal", "published_turns"):
+        detection[name] = settings[name]
+    detector = Detector(Config(block=BLOCK, **detection), outbox)
+    sampler = Sampler(chip, settings["i2c"], detection["rate_mhz"], detector, outbox)
+    about = {"name": settings["name"], "board": settings["board"], "chip": chip.name}
+    hub = Hub(outbox, sampler, dict(about, detector=detection))
+
+    links: list[Port] = [SerialLink(hub, sys.stdin.buffer, sys.stdout.buffer, True)]
+    if settings["uart"]:
+        number, tx, rx, baud = settings["uart"]
+        uart = machine.UART(number, baudrate=baud, tx=machine.Pin(tx), rx=machine.Pin(rx))
+        links.append(SerialLink(hub, uart, uart, False))
+    if settings["key"]:
+        from .link.ble import BleLink
+
+        links.append(BleLink(hub, settings["name"], binascii.unhexlify(settings["key"])))
+    return sampler, links

@@ -1,0 +1,54 @@
+"""What the drivers share."""
+
+from ..compat import Port, const, words
+from ..detector.frames import SAMPLE_WORDS
+
+BLOCK = const(16)  # samples in one read
+OVERRUN = const(-1)
+
+
+class Chip:
+    name = ""
+    rate_mhz = 0
+    gyro_udps = 0
+    acc_ug = 488
+
+    def __init__(self, bus: Port, address: int, entry_bytes: int, entries: int) -> None:
+        self.bus = bus
+        self.samples = words(SAMPLE_WORDS * (BLOCK + 1))
+        self.waiting = 0  # entries that the last read left in the FIFO
+        self._address = address
+        self._byte, self._pair = bytearray(1), bytearray(2)
+        self._raw = bytearray(entry_bytes * entries)
+        # Slicing allocates, so every length that a read can have is sliced now.
+        whole = memoryview(self._raw)
+        self._views = [whole[: entry_bytes * count] for count in range(entries + 1)]
+
+    def start(self) -> None:
+        """Reset the chip and start it sampling into an empty FIFO."""
+        raise NotImplementedError
+
+    def clear(self) -> None:
+        """Empty the FIFO."""
+        raise NotImplementedError
+
+    def available(self) -> int:
+        """The entries in the FIFO, or OVERRUN if it has lost some."""
+        raise NotImplementedError
+
+    def read(self, available: int) -> int:
+        """Move up to BLOCK samples into `samples`, and return how many."""
+        raise NotImplementedError
+
+    def _write(self, register: int, value: int) -> None:
+        self._byte[0] = value
+        self.bus.writeto_mem(self._address, register, self._byte)
+
+    def _read(self, register: int, into: Port) -> None:
+        self.bus.readfrom_mem_into(self._address, register, into)
+
+    def _read_entries(self, register: int, available: int) -> int:
+        count = min(available, len(self._views) - 1)
+        self.waiting = available - count
+        self._read(register, self._views[count])
+        return count

@@ -1,0 +1,98 @@
+"""ST's LSM6DSOX. Its FIFO holds tagged entries, one for each sensor's three axes."""
+
+from .. import ticks
+from ..compat import Compiler, Port, const, micropython, ptr8, ptr32, unchanged, words
+from .chip import BLOCK, OVERRUN, Chip
+
+WHO_AM_I = const(0x0F)
+IDENTITY = const(0x6C)
+_FIFO_CTRL3 = const(0x09)
+_FIFO_CTRL4 = const(0x0A)
+_CTRL1_XL = const(0x10)
+_CTRL2_G = const(0x11)
+_CTRL3_C = const(0x12)
+_FIFO_STATUS = const(0x3A)
+_RATE_ERROR = const(0x63)
+_FIFO_DATA = const(0x78)
+
+_SAMPLE_WORDS = const(7)
+_ENTRY_BYTES = const(7)
+_STARTING_UP = const(0x7FFD)
+_GYRO = const(1)  # a tag, and its bit in the state
+_ACC = const(2)
+
+_HAVE = const(0)  # which halves of the next sample have come
+_NEXT = const(1)  # where that sample is being built
+_RUNNING = const(2)
+
+
+@micropython.viper
+def unpack_tagged(state: ptr32, raw: ptr8, entries: int, samples: ptr32) -> int:
+    """Pair the entries into samples, and return how many. A half sample is kept for next time."""
+    have = state[_HAVE]
+    at = state[_NEXT]
+    if have and at:
+        for i in range(6):
+            samples[i] = samples[at + i]
+    at = 0
+    count = 0
+    k = 0
+    for _ in range(entries):
+        tag = raw[k] >> 3
+        x = raw[k + 1] + (((raw[k + 2] ^ 128) - 128) << 8)
+        i = at
+        if tag == _ACC:
+            i += 3
+        # Later on, such a value is a saturated sensor and not one that is starting up.
+        if (tag == _GYRO or tag == _ACC) and (state[_RUNNING] or x < _STARTING_UP):
+            samples[i] = x
+            samples[i + 1] = raw[k + 3] + (((raw[k + 4] ^ 128) - 128) << 8)
+            samples[i + 2] = raw[k + 5] + (((raw[k + 6] ^ 128) - 128) << 8)
+            have |= tag
+            if have == _GYRO | _ACC:
+                state[_RUNNING] = 1
+                have = 0
+                at += _SAMPLE_WORDS
+                count += 1
+        k += _ENTRY_BYTES
+    state[_HAVE] = have
+    state[_NEXT] = at
+    return count
+
+
+class Lsm6dsox(Chip):
+    name = "LSM6DSOX"
+    gyro_udps = 70_000
+
+    def __init__(self, bus: Port, address: int, rate_hz: int, compiler: Compiler = unchanged):
+        super().__init__(bus, address, _ENTRY_BYTES, 2 * BLOCK - 1)
+        self._unpack = compiler(unpack_tagged)
+        self._state = words(3)
+        self._rate_code = min(range(3, 7), key=lambda code: abs((13 << (code - 1)) - rate_hz))
+        self._read(_RATE_ERROR, self._byte)
+        error = (self._byte[0] ^ 128) - 128  # in steps of 0.15 %
+        nominal_mhz = 13_000 << (self._rate_code - 1)
+        self.rate_mhz = nominal_mhz + nominal_mhz * 15 * error // 10_000
+
+    def start(self) -> None:
+        self._write(_CTRL3_C, 0x01)  # reset
+        ticks.sleep(20)
+        self._write(_CTRL3_C, 0x44)  # whole samples only, and stepping addresses
+        self._write(_CTRL1_XL, self._rate_code << 4 | 1 << 2)
+        self._write(_CTRL2_G, self._rate_code << 4 | 6 << 1)
+        self._write(_FIFO_CTRL3, self._rate_code << 4 | self._rate_code)
+        self._state[_RUNNING] = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self._write(_FIFO_CTRL4, 0)
+        self._write(_FIFO_CTRL4, 6)  # stream
+        self._state[_HAVE] = 0
+
+    def available(self) -> int:
+        self._read(_FIFO_STATUS, self._pair)
+        return OVERRUN if self._pair[1] & 0x48 else (self._pair[1] & 3) << 8 | self._pair[0]
+
+    def read(self, available: int) -> int:
+        entries = self._read_entries(_FIFO_DATA, available)
+        return self._unpack(self._state, self._raw, entries, self.samples)

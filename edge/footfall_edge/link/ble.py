@@ -1,0 +1,106 @@
+"""A session over Bluetooth LE: one GATT service, with a characteristic for each direction."""
+
+import bluetooth
+
+from ..compat import Port, const
+from . import messages
+from .session import MAX_MESSAGE_BYTES, Hub, Session
+
+_CONNECTED = const(1)
+_DISCONNECTED = const(2)
+_WRITTEN = const(3)
+_MTU_EXCHANGED = const(21)
+_WRITE_NO_RESPONSE = const(0x04)
+_WRITE = const(0x08)
+_NOTIFY = const(0x10)
+
+_NOBODY = const(-1)
+_SLOTS = const(8)  # writes that can wait for the main loop
+_ADVERTISE_EVERY_US = const(200_000)
+
+
+class BleLink:
+    """Events only note what happened. The main loop acts on it, so nothing runs re-entrantly."""
+
+    def __init__(self, hub: Hub, name: str, key: bytes) -> None:
+        self._session = Session(hub, key, self._send)
+        whole = memoryview(hub.message)
+        self._views = [whole[:length] for length in range(MAX_MESSAGE_BYTES + 1)]
+        self._inbox = [bytearray(20) for _ in range(_SLOTS)]
+        self._lengths = bytearray(_SLOTS)
+        self._written = self._read = 0
+        self._handle = _NOBODY
+        self._changes = self._changes_seen = 0
+        self._advertising = False
+
+        self._radio = radio = bluetooth.BLE()
+        radio.active(True)
+        radio.config(gap_name=name)
+        radio.config(mtu=MAX_MESSAGE_BYTES + 3)
+        service = bluetooth.UUID(messages.SERVICE_UUID)
+        characteristics = (
+            (bluetooth.UUID(messages.TO_HOST_UUID), _NOTIFY),
+            (bluetooth.UUID(messages.TO_HUB_UUID), _WRITE | _WRITE_NO_RESPONSE),
+        )
+        ((self._to_host, self._to_hub),) = radio.gatts_register_services(((service, characteristics),))
+        self._advertisement = b"\x02\x01\x06\x11\x07" + bytes(service)
+        self._scan_response = bytes((len(name) + 1, 0x09)) + name.encode()
+        radio.irq(self._on_event)
+
+    def poll(self) -> None:
+        session = self._session
+        if self._changes != self._changes_seen:
+            self._changes_seen = self._changes
+            self._advertising = False
+            session.close()
+            if self._handle != _NOBODY:
+                session.open()
+        try:
+            if self._handle == _NOBODY:
+                self._advertise()
+            elif not session.is_open():
+                self._radio.gap_disconnect(self._handle)
+        except OSError:
+            pass  # the stack is busy; the next poll tries again
+        # If another central comes meanwhile, its writes wait for its own session.
+        while self._read != self._written and self._changes == self._changes_seen:
+            slot, self._read = self._read, (self._read + 1) % _SLOTS
+            session.receive(self._inbox[slot], self._lengths[slot])
+        session.poll()
+
+    def stop(self) -> None:
+        self._radio.active(False)
+
+    def _advertise(self) -> None:
+        if not self._advertising:
+            self._radio.gap_advertise(
+                _ADVERTISE_EVERY_US, adv_data=self._advertisement, resp_data=self._scan_response
+            )
+            self._advertising = True
+
+    def _send(self, length: int) -> bool:
+        handle = self._handle
+        if self._changes != self._changes_seen:
+            return False  # this would go to a central that has not answered
+        try:
+            self._radio.gatts_notify(handle, self._to_host, self._views[length])
+        except OSError:
+            return False
+        return True
+
+    def _on_event(self, event: int, data: Port) -> None:
+        if event == _CONNECTED and self._handle != _NOBODY:
+            self._radio.gap_disconnect(data[0])
+        elif event == _CONNECTED or (event == _DISCONNECTED and data[0] == self._handle):
+            self._handle = data[0] if event == _CONNECTED else _NOBODY
+            self._changes = (self._changes + 1) & 0xFFFF
+            self._read, self._session.room = self._written, 20
+        elif event == _MTU_EXCHANGED and data[0] == self._handle:
+            self._session.room = max(20, min(data[1] - 3, MAX_MESSAGE_BYTES))
+        elif event == _WRITTEN and data[0] == self._handle and data[1] == self._to_hub:
+            value, following = self._radio.gatts_read(self._to_hub), (self._written + 1) % _SLOTS
+            if following != self._read and len(value) <= 20:
+                slot = self._inbox[self._written]
+                for i in range(len(value)):
+                    slot[i] = value[i]
+                self._lengths[self._written], self._written = len(value), following

@@ -1,0 +1,47 @@
+"""The control messages around the packets. docs/protocol.md gives the exchange.
+
+A message is one write, notification or frame. One from the hub whose first byte is 0x20 or more
+is packets, end to end.
+"""
+
+import hashlib
+
+from ..compat import const
+
+PROTOCOL = const(1)
+
+SERVICE_UUID = "8f7a0001-5c1e-4b7d-9a43-f007fa115000"
+TO_HOST_UUID = "8f7a0002-5c1e-4b7d-9a43-f007fa115000"
+TO_HUB_UUID = "8f7a0003-5c1e-4b7d-9a43-f007fa115000"
+
+# Host to hub.
+HELLO = const(0x11)
+ANSWER = const(0x12)
+ASK_INFO = const(0x13)
+PING = const(0x14)
+ACK = const(0x15)
+PING_FORMAT = "<BH"  # token
+ACK_FORMAT = "<BII"  # boot, the number of the first packet still wanted
+
+# Hub to host.
+CHALLENGE = const(0x01)
+WELCOME = const(0x02)
+REFUSED = const(0x03)
+INFO = const(0x04)
+STATUS = const(0x05)
+STATUS_FORMAT = "<BHIIIHB"  # token, ticks, boot, the oldest packet's number, bytes held, health
+FIRST_PACKET_BYTE = const(0x20)
+
+# The bits of `health`.
+NO_SAMPLES = const(1)
+OVERFLOWING = const(2)
+
+NONCE_BYTES = const(16)
+INFO_BYTES = const(17)  # of JSON in each part
+
+
+def answer(key: bytes, nonce: bytes) -> bytes:
+    """HMAC-SHA256, cut to 16 bytes. MicroPython has the hash but no hmac module."""
+    padded = key + bytes(64 - len(key))
+    inner = hashlib.sha256(bytes(byte ^ 0x36 for byte in padded) + nonce).digest()
+    return hashlib.sha256(bytes(byte ^ 0x5C for byte in padded) + inner).digest()[:16]

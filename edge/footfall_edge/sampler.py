@@ -1,0 +1,120 @@
+"""Move samples from the chip to the detector, keep time, and get over faults on the bus."""
+
+from . import ticks
+from .compat import const
+from .detector.config import MAX_RATE_MHZ, MIN_RATE_MHZ
+from .detector.pipeline import Detector
+from .imu.bus import open_bus
+from .imu.chip import OVERRUN, Chip
+from .link import packets
+from .link.outbox import Outbox
+
+_SILENT_MS = const(1000)  # a chip that gives nothing for this long is started afresh
+_FIRST_CLOCKS = const(5)
+_FIRST_CLOCKS_MS = const(2000)
+_CLOCK_MS = const(10_000)
+_BACKLOG_BYTES = const(4096)  # beyond this nobody is listening, and strides need the room
+_BACKLOG_CLOCK_MS = const(300_000)
+_RATE_WINDOW_MS = const(60_000)
+_NO_GAP = const(-1)
+
+
+class Sampler:
+    def __init__(
+        self, chip: Chip, pins: "list[int]", rate_mhz: int, detector: Detector, outbox: Outbox
+    ) -> None:
+        self._chip, self._pins, self._detector, self._outbox = chip, pins, detector, outbox
+        self._rate_mhz = rate_mhz
+        self._gap = _NO_GAP  # the cause, while samples are being lost
+        self._clocks = 0  # sent since the samples began or resumed
+        self._stale = False  # the FIFO still has to be emptied
+        chip.start()
+        self._sampled_at = self._tried_at = self._clock_at = self._window_at = ticks.now()
+        self._window_start = 0
+
+    def is_sampling(self) -> bool:
+        return self._gap == _NO_GAP
+
+    def poll(self) -> None:
+        chip, now = self._chip, ticks.now()
+        try:
+            available = chip.available()
+        except OSError:
+            available = 0  # nothing is lost yet: the FIFO keeps what it has
+        try:
+            if available == OVERRUN:
+                self._lose(packets.FIFO_OVERRUN)
+                chip.clear()
+            elif available:
+                self._read(available, now)
+            elif ticks.since(self._tried_at) > _SILENT_MS:
+                self._lose(packets.BUS_ERROR)
+                chip.bus = open_bus(self._pins)
+                chip.start()
+        except OSError:
+            # A broken read leaves the FIFO at an unknown place, so nothing in it can be used.
+            self._lose(packets.BUS_ERROR)
+            self._clear_or_stop()
+
+    def stamp_soon(self) -> None:
+        self._clocks = min(self._clocks, 1)
+
+    def _clear_or_stop(self) -> None:
+        try:
+            self._chip.clear()
+            self._stale = False
+        except OSError:
+            self._stale = True
+
+    def _lose(self, cause: int) -> None:
+        self._tried_at = ticks.now()
+        if self._gap == _NO_GAP:
+            self._gap = cause
+            self._detector.finish()
+
+    def _read(self, available: int, now: int) -> None:
+        chip, detector = self._chip, self._detector
+        if self._stale:
+            self._clear_or_stop()
+            return
+        while available:
+            count = chip.read(available)
+            available = chip.waiting
+            if not count:
+                continue
+            if self._gap != _NO_GAP:
+                away_ms = min(ticks.since(self._sampled_at), 500_000_000)
+                rate_hz = self._rate_mhz // 1000
+                missing = away_ms // 1000 * rate_hz + away_ms % 1000 * rate_hz // 1000 - count
+                detector.skip(max(1, missing), self._gap)
+                self._gap, self._clocks = _NO_GAP, 0
+            detector.feed(chip.samples, count)
+            self._sampled_at = self._tried_at = now
+        if self._sampled_at == now:
+            self._keep_time(now)
+
+    def _keep_time(self, now: int) -> None:
+        """Tell the host how many samples there were at this tick, and measure the true rate."""
+        period = _FIRST_CLOCKS_MS if self._clocks < _FIRST_CLOCKS else _CLOCK_MS
+        if self._clocks >= _FIRST_CLOCKS and self._outbox.used > _BACKLOG_BYTES:
+            period = _BACKLOG_CLOCK_MS
+        if self._clocks and ticks.since(self._clock_at) < period:
+            return
+        seen, values = self._detector.samples_seen(), self._outbox.values
+        values[0], values[1] = seen, now
+        self._outbox.put(packets.CLOCK)
+        window_ms = ticks.since(self._window_at)
+        if self._clocks and window_ms < 10 * _RATE_WINDOW_MS:
+            self._measure((seen - self._window_start) & packets.SAMPLE_MASK, window_ms)
+        if not self._clocks or window_ms > _RATE_WINDOW_MS:
+            self._window_start, self._window_at = seen, now
+        self._clock_at, self._clocks = now, min(self._clocks + 1, _FIRST_CLOCKS)
+
+    def _measure(self, count: int, window_ms: int) -> None:
+        whole_hz = count * 1000 // window_ms
+        rate_mhz = whole_hz * 1000 + (count * 1000 - whole_hz * window_ms) * 1000 // window_ms
+        doubt_mhz = 2_000_000 // window_ms + self._rate_mhz // 2000  # two samples, and the crystal
+        usable = MIN_RATE_MHZ <= rate_mhz <= MAX_RATE_MHZ
+        if usable and doubt_mhz < abs(rate_mhz - self._rate_mhz) < self._rate_mhz // 8:
+            self._rate_mhz = rate_mhz
+            self._detector.set_rate(rate_mhz)

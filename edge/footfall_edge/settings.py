@@ -1,0 +1,54 @@
+"""A hub's settings: footfall.json, which `footfall deploy` writes. docs/deployment.md lists them."""
+
+import json
+
+from .compat import Port, const
+
+FILE = "footfall.json"
+FORMAT = const(1)
+
+# Each board's I2C bus, as its number, SCL pin and SDA pin. None: the settings must give it.
+BOARDS = {
+    "nano-rp2040-connect": (0, 13, 12),
+    "m5stickc-plus": (0, 22, 21),
+    "pico-w": None,
+    "esp32": None,
+}
+
+_DEFAULTS = {
+    "rate_hz": 100,
+    "measured_rate_mhz": None,
+    "i2c": None,
+    "uart": None,
+    "key": None,
+    "sagittal": False,
+    "published_turns": False,
+    "accelerometer": True,
+    "gyro_limit": 32_700,
+    "acc_limit": 32_700,
+}
+
+
+def load() -> "dict[str, Port]":
+    try:
+        with open(FILE) as file:
+            stored = json.load(file)
+    except (OSError, ValueError):
+        raise ValueError(FILE + " is missing or damaged: run footfall deploy") from None
+    return complete(stored)
+
+
+def complete(stored: "dict[str, Port]") -> "dict[str, Port]":
+    if stored.get("format") != FORMAT:
+        raise ValueError(FILE + " has a format that this firmware does not know: deploy again")
+    for name in ("name", "site", "board"):
+        if name not in stored:
+            raise ValueError(FILE + " lacks its " + name)
+    if stored["board"] not in BOARDS:
+        raise ValueError("the board must be one of " + ", ".join(BOARDS))
+    settings: dict[str, Port] = dict(_DEFAULTS)
+    settings.update(stored)
+    settings["i2c"] = settings["i2c"] or BOARDS[settings["board"]]
+    if not settings["i2c"]:
+        raise ValueError("this board needs its I2C pins: deploy with --scl and --sda")
+    return settings

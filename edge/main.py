@@ -1,0 +1,4 @@
+# Footfall's main.py
+from footfall_edge import firmware
+
+firmware.run()

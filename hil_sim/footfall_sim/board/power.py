@@ -1,0 +1,81 @@
+"""Switch the board on: put the stand-ins in place, and run boot.py and main.py from its files."""
+
+import binascii  # noqa: F401 - these are loaded before `sys` and `time` are replaced
+import builtins
+import hashlib  # noqa: F401
+import io
+import json
+import os
+import sys
+
+from . import repl, wire
+from .chips import CHIPS
+from .hardware import Console, Machine, Reset, Time
+from .radio import Bluetooth
+from .world import World
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class _Module:
+    def __init__(self, behind: object, **own: object) -> None:
+        self._behind = behind
+        for name, value in own.items():
+            setattr(self, name, value)
+
+    def __getattr__(self, name: str) -> "Any":
+        return getattr(self._behind, name)
+
+
+def on(description: str) -> None:
+    """`description` is JSON: the chip, its SCL and SDA pins, and where the firmware may be."""
+    board = json.loads(description)
+    vm = __import__("micropython") if sys.implementation.name == "micropython" else None
+    chip = CHIPS[board["chip"]]() if board["chip"] else None
+    world = World(chip, sys.stdin.buffer, sys.stdout.buffer, vm)
+    console, machine = Console(world), Machine(world, board["pins"])
+    modules: Any = sys.modules
+    modules["machine"], modules["bluetooth"], modules["select"] = machine, Bluetooth(world), console
+    modules["time"], modules["micropython"] = Time(world), _Module(vm, kbd_intr=lambda _: None)
+    modules["sys"] = _Module(sys, stdin=console, stdout=console, platform="rp2")
+    builtins.print = console.print  # type: ignore[assignment]
+    sys.path[:0] = board["path"]
+
+    def soft_reset() -> None:
+        machine.soft_reset()
+        for name in [name for name in modules if name.startswith("footfall_edge")]:
+            del modules[name]
+        _run_file(board["files"] + "/boot.py", world)
+
+    try:
+        world.sleep(0)
+        while True:
+            soft_reset()
+            _run_file(board["files"] + "/main.py", world)
+            repl.serve(world, console, soft_reset)
+    except Reset:
+        world.tell(wire.RESET)
+        world.sleep(0)
+    except EOFError:
+        pass
+
+
+def _run_file(path: str, world: World) -> None:
+    try:
+        os.stat(path)
+    except OSError:
+        return
+    try:
+        with open(path) as file:
+            source = file.read()
+        exec(source, {"__name__": "__main__"})
+    except EOFError:
+        raise
+    except Exception as error:
+        world.enter()
+        report = io.StringIO()
+        if hasattr(sys, "print_exception"):
+            sys.print_exception(error, report)
+        world.tell(wire.CRASH, (report.getvalue() or repr(error)).encode())

@@ -1,0 +1,48 @@
+"""What board and simulator tell each other: a kind, a 16-bit length, and that many bytes."""
+
+import struct
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import IO
+
+# To the board.
+WAKE = 1  # the board's ticks; ends the batch
+SAMPLES = 2  # six int16 each, in counts of the chip's widest ranges
+SERIAL_IN = 3
+CONNECTED = 4  # the handle
+DISCONNECTED = 5
+MTU = 6
+WRITTEN = 7  # the characteristic's index, then the data
+NO_MEMORY = 8  # for this many notifications
+BUS_FAULT = 9  # for this many transfers
+OVERRUN = 10
+LOCK_HEAP = 11
+MEASURE_HEAP = 12
+
+# From the board.
+SLEEP = 21  # milliseconds; ends the batch
+SERIAL_OUT = 22
+SERVICE = 23  # JSON
+ADVERTISE = 24  # the advertisement's length, it, then the scan response
+NOTIFY = 25  # the characteristic's index, then the data
+DISCONNECT = 26
+RESET = 27
+CRASH = 28
+HEAP = 29
+
+
+def frame(kind: int, payload: bytes = b"") -> bytes:
+    return struct.pack("<BH", kind, len(payload)) + payload
+
+
+def number(kind: int, value: int) -> bytes:
+    return frame(kind, struct.pack("<I", value))
+
+
+def read(stream: "IO[bytes]") -> "tuple[int, bytes]":
+    head = stream.read(3)
+    if len(head) < 3:
+        raise EOFError
+    kind, length = struct.unpack("<BH", head)
+    return kind, stream.read(length) if length else b""

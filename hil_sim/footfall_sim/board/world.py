@@ -1,0 +1,75 @@
+"""The board's clock, and all that reaches it from outside while it sleeps."""
+
+import gc
+import struct
+
+from . import wire
+from .chips import Chip
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+TICKS_MASK = 0x3FFFFFFF
+
+
+class World:
+    def __init__(self, chip: "Chip | None", pipe_in: "Any", pipe_out: "Any", vm: "Any") -> None:
+        self.chip = chip
+        self.ticks = 0
+        self.serial_in = b""
+        self.bus_faults = self.notify_faults = 0
+        self.on_radio: Callable[[int, bytes], None] | None = None
+        self.timers: list[Callable[[], None]] = []
+        self._in, self._out, self._vm = pipe_in, pipe_out, vm
+        self._pending: list[bytes] = []
+        self._locked = False
+
+    def enter(self) -> None:
+        """Hardware needs no heap, but its stand-ins do. They call this first, and `leave` last."""
+        if self._locked:
+            self._vm.heap_unlock()
+
+    def leave(self) -> None:
+        if self._locked:
+            self._vm.heap_lock()
+
+    def tell(self, kind: int, payload: bytes = b"") -> None:
+        self._pending.append(wire.frame(kind, payload))
+
+    def sleep(self, milliseconds: int) -> None:
+        self.enter()
+        self._pending.append(wire.number(wire.SLEEP, milliseconds))
+        self._out.write(b"".join(self._pending))
+        self._out.flush()
+        self._pending = []
+        while self._receive(*wire.read(self._in)):
+            pass
+        for timer in self.timers:
+            timer()
+        self.leave()
+
+    def _receive(self, kind: int, payload: bytes) -> bool:
+        value = struct.unpack("<I", payload)[0] if len(payload) == 4 else 0
+        if kind == wire.WAKE:
+            self.ticks = value
+        elif kind == wire.SAMPLES and self.chip:
+            for at in range(0, len(payload), 12):
+                self.chip.sample(payload[at : at + 12])
+        elif kind == wire.OVERRUN and self.chip:
+            self.chip.overrun = True
+        elif kind == wire.SERIAL_IN:
+            self.serial_in = (self.serial_in + payload)[-65_536:]
+        elif kind == wire.NO_MEMORY:
+            self.notify_faults = value
+        elif kind == wire.BUS_FAULT:
+            self.bus_faults = value
+        elif kind == wire.LOCK_HEAP:
+            self._locked = True
+        elif kind == wire.MEASURE_HEAP:
+            gc.collect()
+            self._pending.append(wire.number(wire.HEAP, getattr(gc, "mem_alloc", int)()))
+        elif self.on_radio:
+            self.on_radio(kind, payload)
+        return kind != wire.WAKE

@@ -1,0 +1,58 @@
+"""An event loop whose clock runs at any speed, or leaps from one timer to the next."""
+
+import asyncio
+import math
+import selectors
+import time
+from collections.abc import Callable
+from typing import Any
+
+
+class _Selector(selectors.DefaultSelector):
+    def __init__(self, speed: float) -> None:
+        super().__init__()
+        self.now, self._speed, self._began = 0.0, speed, 0.0
+
+    def begin(self) -> None:
+        self._began = time.monotonic() - self.now / self._speed
+
+    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        if timeout is None:
+            return super().select(None)
+        deadline = self.now + timeout
+        wait = deadline / self._speed - (time.monotonic() - self._began)
+        ready = super().select(max(0, wait) if timeout else 0)
+        if not ready:
+            self.now = deadline
+        elif math.isfinite(self._speed):
+            self.now = max(self.now, min(deadline, (time.monotonic() - self._began) * self._speed))
+        return ready
+
+
+class VirtualLoop(asyncio.SelectorEventLoop):
+    """Work takes no time on this clock, so a slow computer delays a simulation and nothing else."""
+
+    def __init__(self, speed: float) -> None:
+        self._virtual = _Selector(speed)
+        super().__init__(self._virtual)
+        self.begin()
+
+    def begin(self) -> None:
+        """Keep pace with the real clock from now on, and do not make up for slow preparations."""
+        self._virtual.begin()
+        self._epoch = time.time() - self.time()
+
+    def time(self) -> float:
+        return self._virtual.now
+
+    def unix_time(self) -> float:
+        return self._epoch + self.time()
+
+    def run_in_executor(self, executor: Any, func: Callable[..., Any], *args: Any) -> Any:  # type: ignore[override]
+        """Run it here and now, since the clock would leap ahead while a thread worked."""
+        done = self.create_future()
+        try:
+            done.set_result(func(*args))
+        except Exception as error:
+            done.set_exception(error)
+        return done

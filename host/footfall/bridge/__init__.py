@@ -1,0 +1,1 @@
+"""From hubs to a capture file, and from that to the analysis."""

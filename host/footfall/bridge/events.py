@@ -1,0 +1,98 @@
+"""Turn packets into events as they arrive, by the same code that analyses a capture."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from footfall_edge.link import packets
+
+from .. import tables
+from ..analysis.legs import reconstruct
+from ..analysis.turns import BODY_TURN_DEG, trunk_turns
+from ..notes import Notes
+from ..options import Options
+from ..runs import Run
+from .capture import Boot, Sync
+from .clock import fit_timeline
+
+_HISTORY = 8  # strides before the new ones: enough for the vertical's filter to have settled
+_CLOCKS_KEPT = 12
+_SYNCS_KEPT = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """Something that a hub reported.
+
+    `kind` is "contact", "stride", "turn", "gap" or "link". `time_s` is Unix time. `values` has the
+    columns of the matching table, None where a cell would be empty; for "link", `state` and `detail`.
+    """
+
+    kind: str
+    hub: str
+    site: str | None
+    time_s: float
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+
+class LiveDecoder:
+    """Holds only the last few records, however long the recording."""
+
+    def __init__(self, boot: Boot, syncs: list[Sync]) -> None:
+        self._hub, self._run = boot.hub, Run(boot.config)
+        self.syncs = deque(syncs, _SYNCS_KEPT)
+        self._strides = self._gaps_told = 0  # strides not yet told of
+        self._placed = False
+
+    def feed(self, new: list[bytes]) -> list[Event]:
+        run, contacts = self._run, []
+        kinds = set()
+        for packet in new:
+            if record := run.add(packet):
+                kinds.add(record[0])
+                self._strides += record[0] == packets.STRIDE
+                contacts += record[1] if record[0] == packets.CONTACT else []
+        if packets.CLOCK in kinds and (fitted := fit_timeline(run, list(self.syncs))):
+            run.timeline, self._placed = fitted[0], True
+            run.forget(packets.CLOCK, _CLOCKS_KEPT)
+        if not self._placed:
+            return []
+        events = [self._event("contact", time_s, {}) for time_s in run.timeline(np.array(contacts))]
+        return [*events, *self._new_strides(), *self._new_turns(), *self._new_gaps()]
+
+    def _new_strides(self) -> Iterator[Event]:
+        if self._strides and (leg := reconstruct(self._run, Options(), Notes())):
+            yield from self._rows("stride", leg.strides.tail(self._strides), "heel_strike_s")
+            self._run.forget(packets.STRIDE, _HISTORY)
+            self._strides = 0
+
+    def _new_turns(self) -> Iterator[Event]:
+        if len(self._run.records(packets.TURN)):
+            turns = trunk_turns(self._run)
+            if self._run.config.site == "lower_back":
+                turns = turns[turns["angle_deg"].abs() >= BODY_TURN_DEG]
+            yield from self._rows("turn", turns, "end_s")
+            self._run.forget(packets.TURN, 0)
+
+    def _new_gaps(self) -> Iterator[Event]:
+        run = self._run
+        for gap in run.gaps[self._gaps_told :]:
+            start_s, end_s = run.timeline(np.array([gap.start, gap.end])).tolist()
+            yield self._event("gap", end_s, {"start_s": start_s, "end_s": end_s, "cause": gap.cause})
+        del run.gaps[:-_CLOCKS_KEPT]
+        run.forget(packets.GAP, 0)
+        self._gaps_told = len(run.gaps)
+
+    def _rows(self, kind: str, table: pd.DataFrame, time_column: str) -> Iterator[Event]:
+        names = tables.COLUMNS[kind + "s"].split()[1:]
+        for row in table.to_dict("records"):
+            values = {name: None if pd.isna(row.get(name)) else row[name] for name in names}
+            yield self._event(kind, row[time_column], values)
+
+    def _event(self, kind: str, time_s: float, values: Mapping[str, Any]) -> Event:
+        site = self._run.config.site
+        return Event(kind=kind, hub=self._hub, site=site, time_s=float(time_s), values=values)

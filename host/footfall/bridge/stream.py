@@ -1,0 +1,136 @@
+"""Take one hub's packets into the capture: in order, once each, and on disk before they are acknowledged."""
+
+import asyncio
+import random
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from footfall_edge.link import messages, packets
+
+from ..runs import split_packets
+from .capture import Boot, Capture, Sync
+from .channel import Channel, Interrupted
+from .greeting import Status
+
+_PING_S = 0.5
+_SILENCE_S = 5.0
+_AHEAD = 512  # packets held while an earlier one is missing; a hub's window is smaller
+_FIRST_SYNCS_S = (0.0, 2.0, 2.0, 2.0, 4.0)
+_SYNC_S = 10.0  # the quickest ping of each such period is kept
+
+
+@dataclass
+class Health:
+    state: str = "connecting"
+    detail: str = ""
+    name: str = ""
+    site: str | None = None
+    connections: int = 0
+    packets: int = 0
+    repeated: int = 0
+    held_bytes: int = 0  # on the hub, at its last status
+    heard_s: float = 0.0
+    round_trip_s: float = 0.0
+
+
+class Reorderer:
+    """Messages of packets in; each packet out once, in order, with its number."""
+
+    def __init__(self, wanted: int) -> None:
+        self.wanted, self.repeated = wanted, 0
+        self._early: dict[int, bytes] = {}
+
+    def add(self, message: bytes) -> None:
+        for packet in split_packets(message):
+            ahead = (packet[1] + (packet[2] << 8) - self.wanted) & packets.SEQUENCE_MASK
+            if ahead < _AHEAD and self.wanted + ahead not in self._early:
+                self._early[self.wanted + ahead] = packet
+            else:
+                self.repeated += 1
+
+    def skip_to(self, number: int) -> None:
+        """The hub no longer has anything before this."""
+        if number > self.wanted:
+            self.wanted, self._early = number, {}
+
+    def take(self) -> list[tuple[int, bytes]]:
+        ready = []
+        while self.wanted in self._early:
+            ready.append((self.wanted, self._early.pop(self.wanted)))
+            self.wanted += 1
+        return ready
+
+
+class Stream:
+    def __init__(
+        self, channel: Channel, capture: Capture, boot: Boot, health: Health, clock: Callable[[], float]
+    ) -> None:
+        self._channel, self._capture, self._boot = channel, capture, boot
+        self._health, self._clock = health, clock
+        self._order = Reorderer(capture.next_number(boot))
+        self._pings: dict[int, float] = {}
+        self._random = random.Random(boot.settings["boot"] + health.connections)
+        self._token = self._random.getrandbits(16)
+        self._best: Sync | None = None
+        self._sync_periods, self._sync_due = iter(_FIRST_SYNCS_S), 0.0
+        self._ready = False  # a status has shown where the hub's packets begin
+
+    async def run(self, stored: Callable[[list[bytes], list[Sync]], None]) -> None:
+        """Go on until the link fails or the hub restarts."""
+        loop = asyncio.get_running_loop()
+        heard = ping_due = loop.time()
+        while loop.time() - heard < _SILENCE_S:
+            if loop.time() >= ping_due - 1e-6:
+                # Uneven, so that some pings reach the hub just as it wakes.
+                ping_due = loop.time() + _PING_S * self._random.uniform(0.5, 1)
+                await self._ping()
+                await self._acknowledge()
+            for arrived_s, message in await self._channel.receive(ping_due - loop.time()):
+                heard = loop.time()
+                if message[0] >= messages.FIRST_PACKET_BYTE and self._ready:
+                    self._order.add(message)
+                elif status := Status.parse(message):
+                    self._note(status, arrived_s)
+            new, syncs = self._order.take(), self._due_syncs(loop.time())
+            if new or syncs:
+                self._capture.store(self._boot, new, syncs)
+                await self._acknowledge()
+                self._health.packets += len(new)
+                stored([packet for _, packet in new], syncs)
+            self._health.repeated += self._order.repeated
+            self._order.repeated = 0
+        raise Interrupted("the hub has gone silent")
+
+    async def _ping(self) -> None:
+        self._token = (self._token + 1) & 0xFFFF
+        self._pings.pop((self._token - 20) & 0xFFFF, None)
+        self._pings[self._token] = self._clock()
+        await self._channel.send(struct.pack(messages.PING_FORMAT, messages.PING, self._token))
+
+    async def _acknowledge(self) -> None:
+        if self._ready:
+            boot, wanted = self._boot.settings["boot"], self._order.wanted
+            await self._channel.send(struct.pack(messages.ACK_FORMAT, messages.ACK, boot, wanted))
+
+    def _note(self, status: Status, arrived_s: float) -> None:
+        if (sent_s := self._pings.pop(status.token, None)) is None:
+            return
+        if status.boot != self._boot.settings["boot"]:
+            raise Interrupted("the hub has restarted")
+        self._order.skip_to(status.oldest)
+        self._ready = True
+        health = self._health
+        health.held_bytes, health.heard_s, health.round_trip_s = status.held_bytes, sent_s, arrived_s - sent_s
+        health.detail = "its sensor gives no samples" if status.health & messages.NO_SAMPLES else ""
+        if status.health & messages.OVERFLOWING:
+            health.detail = "its outbox overflowed"
+        if not self._best or 0 <= health.round_trip_s < self._best[2]:
+            self._best = (sent_s + arrived_s) / 2, status.ticks_ms, max(0, health.round_trip_s)
+
+    def _due_syncs(self, now: float) -> list[Sync]:
+        if not self._best or now < self._sync_due:
+            return []
+        best, self._best = self._best, None
+        self._sync_due = now + next(self._sync_periods, _SYNC_S)
+        return [best]

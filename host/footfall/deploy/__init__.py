@@ -1,0 +1,1 @@
+"""Build the firmware for a board, and put it there."""
