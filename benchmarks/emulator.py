@@ -4,7 +4,6 @@ import ast
 import functools
 import inspect
 import struct
-import tempfile
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +13,7 @@ import unicorn
 from unicorn import arm_const, riscv_const
 
 from footfall.deploy.build import Target, compile_module
+from footfall.deploy.viper import is_kernel
 
 ARCHITECTURES = ("armv6m", "armv7emsp", "rv32imc")
 _CPUS = {"armv6m": arm_const.UC_CPU_ARM_CORTEX_M0, "armv7emsp": arm_const.UC_CPU_ARM_CORTEX_M4}
@@ -67,17 +67,13 @@ class _Reader:
 
 
 def kernel_names(source: str) -> list[str]:
-    functions = (node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
-    return [f.name for f in functions if "viper" in "".join(map(ast.unparse, f.decorator_list))]
+    return [node.name for node in ast.parse(source).body if is_kernel(node)]  # type: ignore[attr-defined]
 
 
-@functools.cache
 def _machine_code(path: Path, architecture: str) -> dict[str, bytes]:
     source = path.read_text(encoding="utf-8")
-    with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "module.mpy"
-        compile_module(source, path, Target(architecture), out)
-        return dict(zip(kernel_names(source), _Reader(out.read_bytes()).viper, strict=True))
+    built = compile_module(source, path.name, Target(architecture))
+    return dict(zip(kernel_names(source), _Reader(built).viper, strict=True))
 
 
 class Microcontroller:

@@ -20,17 +20,30 @@ from .link.session import Hub
 from .sampler import Sampler
 
 OUTBOX_BYTES = const(28_000)  # over five minutes at 130 steps a minute
-_SLEEP_MS = const(40)
-FAULT = "Footfall cannot start: "
+SLEEP_MS = const(50)
+_FAULT = "Footfall cannot start: "
+
+
+def check() -> None:
+    """Print why the hub could not start, if it could not."""
+    for link in (_try_to_build() or (None, []))[1]:
+        link.stop()
+
+
+def _try_to_build() -> "tuple[Sampler, list[Port]] | None":
+    try:
+        return _build()
+    except (ImportError, OSError, ValueError) as error:
+        print(_FAULT + str(error))
+        return None
 
 
 def run() -> None:
     """Run until someone breaks in on the console."""
-    try:
-        sampler, links = _build()
-    except (OSError, ValueError) as error:
-        print(FAULT + str(error))
+    built = _try_to_build()
+    if not built:
         return
+    sampler, links = built
     gc.collect()
     dog = watchdog.take_over()
     micropython.kbd_intr(-1)  # the serial link decides what counts as breaking in
@@ -40,7 +53,7 @@ def run() -> None:
             for link in links:
                 link.poll()
             dog.feed()
-            ticks.sleep(_SLEEP_MS)
+            ticks.sleep(SLEEP_MS)
     except KeyboardInterrupt:
         # After any other exception the watchdog goes unfed, and restarts the hub.
         watchdog.feed_in_background()

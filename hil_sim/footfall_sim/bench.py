@@ -6,7 +6,7 @@ import random
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -123,7 +123,7 @@ class Bench:
 
 @asynccontextmanager
 async def set_up(
-    feeds: dict[str, Feed], links: dict[str, str], faults: Faults, seed: int, interpreter: Interpreter
+    feeds: dict[str, Feed], links: Mapping[str, str], faults: Faults, seed: int, interpreter: Interpreter
 ) -> AsyncIterator[Bench]:
     async with AsyncExitStack() as stack:
         bench = Bench(faults, seed, Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="footfall-"))))

@@ -73,7 +73,8 @@ class SimulatedHub:
         loop = asyncio.get_running_loop()
         began = loop.time()
         path = ["lib", *([str(self.firmware)] if self.firmware else [])]
-        board = json.dumps({"chip": self.feed.chip, "pins": self._pins, "path": path, "files": "."})
+        platform = "esp32" if self.feed.chip == "MPU6886" else "rp2"
+        board = json.dumps({"platform": platform, "chip": self.feed.chip, "pins": self._pins, "path": path, "files": "."})
         code = f"import sys; sys.path.append({str(self._library)!r}); from board import power; power.on({board!r})"
         self.boots += 1
         with subprocess.Popen(

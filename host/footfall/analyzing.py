@@ -54,10 +54,7 @@ def run_analysis(
         elif site == "markers":
             add_markers(findings, several[0])
         else:
-            recording = ImuRecording(several, site, options, findings.notes, progress)
-            findings.add_run(replay(recording, site, options, progress))
-            findings.inputs[site] = recording.facts()
-            findings.spans[site] = recording.start_s, recording.end_s
+            add_imu(findings, site, several, progress)
     _check_distinct(findings)
     return findings.results(paths_of(sources))
 
@@ -65,9 +62,19 @@ def run_analysis(
 def _check_distinct(findings: Findings) -> None:
     seen: dict[str, str] = {}
     for site, facts in findings.inputs.items():
-        origin = f"{facts['source']} {facts.get('sensors')}"
+        origin = f"{facts['source']} {facts.get('sensors') or site}"
         if (first := seen.setdefault(origin, site)) != site:
             findings.notes.warn(f"{first} and {site} are the very same recording")
+
+
+def add_imu(
+    findings: Findings, site: str, sources: list[Path | pd.DataFrame], progress: Progress
+) -> ImuRecording:
+    recording = ImuRecording(sources, site, findings.options, findings.notes, progress)
+    findings.add_run(replay(recording, site, findings.options, progress))
+    findings.inputs[site] = recording.facts()
+    findings.spans[site] = recording.start_s, recording.end_s
+    return recording
 
 
 def add_pose(findings: Findings, source: Path | pd.DataFrame) -> None:
@@ -81,6 +88,7 @@ def add_pose(findings: Findings, source: Path | pd.DataFrame) -> None:
     if len(walk.steps):
         findings.add_path(walk.path)
     _describe(findings, "head_pose", pose.name, pose.rate_hz, pose.time_s[0], pose.time_s[-1])
+    findings.inputs["head_pose"]["columns"] = pose.columns
 
 
 def add_markers(findings: Findings, source: Path | pd.DataFrame) -> None:
@@ -108,7 +116,7 @@ def add_markers(findings: Findings, source: Path | pd.DataFrame) -> None:
         findings.add_path(leg.path)
     findings.extra["markers"] = leg_totals(legs)
     _describe(findings, "markers", tracks.name, stretches[0].rate_hz, *tracks.time_s[[0, -1]])
-    findings.inputs["markers"]["markers"] = tracks.labels
+    findings.inputs["markers"]["columns"] = tracks.labels
 
 
 def _describe(findings: Findings, site: str, name: str, rate_hz: float, start_s: float, end_s: float) -> None:

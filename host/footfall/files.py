@@ -1,6 +1,7 @@
 """Write files whole or not at all, and never over an input or a stranger's file."""
 
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -14,15 +15,18 @@ from .errors import OutputError
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_csv(table: pd.DataFrame, path: Path, free_text: Iterable[str] = ()) -> None:
-    """Text in the `free_text` columns comes from users, so a spreadsheet must not run it."""
-    table = table.copy()
-    for column in free_text:
-        table[column] = [
-            "'" + text if isinstance(text, str) and text.lstrip().startswith(_FORMULA_STARTS) else text
-            for text in table[column]
-        ]
-    table.to_csv(path, index=False, lineterminator="\n")
+def write_csv(table: pd.DataFrame, path: Path, free_text: bool = False) -> None:
+    """`free_text` says that headings and cells may come from users."""
+    if free_text:
+        table = table.map(_inert).rename(columns=_inert)
+    table.to_csv(path, index=False, lineterminator="\n", errors="backslashreplace")
+
+
+def _inert(cell: object) -> object:
+    """Keep a spreadsheet from running a text as a formula."""
+    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
+        return cell if re.fullmatch(r"[-+][\d.]+", cell) else "'" + cell
+    return cell
 
 
 def write_json(content: dict[str, object], path: Path) -> None:

@@ -13,6 +13,7 @@ from footfall_edge.detector.config import LEG_SITES
 from . import tables
 from .analysis import summary, timing, turns
 from .analysis.legs import reconstruct
+from .analysis.path import chain
 from .analysis.straights import leg_straights
 from .notes import Notes
 from .options import Options
@@ -49,14 +50,14 @@ class Findings:
             self.add_gap(site, *run.timeline(np.array([gap.start, gap.end], float)), gap.cause)
         if site not in LEG_SITES:
             self.parts["turns"].append(turns.trunk_turns(run))
-        elif leg := reconstruct(run, self.options, self.notes):
+        elif (strides := reconstruct(run, self.options, self.notes)) is not None:
             if any(part["site"].iloc[0] == site for part in self.parts["strides"]):
-                leg.strides.loc[0, "flags"] += ";after_gap"  # the hub restarted
-            self.parts["strides"].append(leg.strides)
+                strides.loc[0, "flags"] += ";after_gap"  # the hub restarted
+            self.parts["strides"].append(strides)
             if run.config.acc_ug:
-                self.add_path(leg.path)
-                self.parts["turns"].append(turns.leg_rotations(leg.strides))
-                self.parts["straights"].append(leg_straights(leg.strides, self.options))
+                self.add_path(chain(strides, self.options.least_rise))
+                self.parts["turns"].append(turns.leg_rotations(strides))
+                self.parts["straights"].append(leg_straights(strides, self.options))
 
     def add_gap(self, site: str, start_s: float, end_s: float, cause: str) -> None:
         self._gaps.append({"site": site, "start_s": start_s, "end_s": end_s, "cause": cause})

@@ -16,9 +16,8 @@ _MOVING = const(20 * 20)
 _SURE_RISE = const(75 * 75)  # no shift of weight is as fast
 _OVERRULE = const(6)  # a rotation 2.5 times as fast shows that the one before was such a shift
 
-_TICK_MS = const(40)
 _RISE_TICKS = const(35)  # how long after the onset the heel may take to rise
-_MEMORY_SHIFT = const(7)  # 128 ticks of motion, about eight strides
+_MEMORY_SHIFT = const(6)  # 64 updates, about eight strides
 _LEAST_WEIGHT = const(1 << 15)
 _MOST_TRUST = const(3)  # contrary heel rises that an established axis survives
 _STANDING_MS = const(4000)  # after this long without a stride, it survives one
@@ -41,7 +40,7 @@ _SAGITTAL = const(16)
 def axis_state(config: Config, ring_mask: int) -> ptr32:
     state = words(17)
     state[_RING_MASK] = ring_mask
-    state[_TICK_FRAMES] = config.frames(_TICK_MS)
+    state[_TICK_FRAMES] = config.tick
     state[_STANDING_FRAMES] = config.frames(_STANDING_MS)
     state[_SAGITTAL] = int(config.sagittal)
     return state
@@ -121,6 +120,9 @@ def track_axis(
                     state[_RISING] = 0
                     if vote + state[_TRUST] <= _MOST_TRUST:
                         state[_TRUST] = state[_TRUST] + vote
+
+        if not state[_RISING]:  # following the axis needs only every other tick
+            state[_WAIT] = state[_WAIT] + state[_TICK_FRAMES]
 
         if pitch * pitch > _MOVING:
             weight = state[_WEIGHT]

@@ -2,7 +2,7 @@
 
 It is a second-order low-pass and a second-order high-pass, each a trapezoidal state-variable
 filter. Unlike a biquad's, that form's coefficients stay well apart when the poles are close to 1,
-and its two sums keep every bit of each product.
+and its two sums keep every bit of each product. It runs at 50 to 100 Hz, on means of frames.
 """
 
 from ..compat import const, micropython, ptr32, words
@@ -21,6 +21,11 @@ _MAX_INPUT = const(4095)  # 1024 deg/s. Nothing inside exceeds five times this: 
 _RING_MASK = const(0)
 _LOW = const(1)
 _HIGH = const(6)
+_GROUP = const(11)  # frames in each mean
+_SHARE = const(12)  # a frame's weight in it, in Q10
+_TOTAL = const(13)
+_MISSING = const(14)
+_OUTPUT = const(15)
 # Within a section:
 _STEP = const(0)  # tan(pi * pole frequency / rate)
 _FEEDBACK = const(1)
@@ -39,10 +44,12 @@ def _prewarp(edge_mhz: int, rate_mhz: int) -> int:
 
 
 def bandpass_state(config: Config, ring_mask: int) -> ptr32:
-    state = words(11)
+    state = words(16)
     state[_RING_MASK] = ring_mask
-    low = _prewarp(_HIGH_EDGE_MHZ, config.rate_mhz) * _POLE_OVER_EDGE >> 28
-    high = (_prewarp(_LOW_EDGE_MHZ, config.rate_mhz) + _POLE_OVER_EDGE // 2) // _POLE_OVER_EDGE
+    state[_GROUP] = state[_MISSING] = group = config.group
+    state[_SHARE] = (1024 + group // 2) // group
+    low = _prewarp(_HIGH_EDGE_MHZ * group, config.rate_mhz) * _POLE_OVER_EDGE >> 28
+    high = (_prewarp(_LOW_EDGE_MHZ * group, config.rate_mhz) + _POLE_OVER_EDGE // 2) // _POLE_OVER_EDGE
     for section, step in ((_LOW, low), (_HIGH, high)):
         state[section + _STEP] = step
         state[section + _FEEDBACK] = _DAMPING + step
@@ -55,11 +62,16 @@ def bandpass(state: ptr32, pitches: ptr32, filtered: ptr32, start: int, stop: in
     """Filter the ring's pitch rates into the start of `filtered`, in quarters of a deg/s."""
     mask = state[_RING_MASK]
     for n in range(start, stop):
-        x = pitches[n & mask] >> 2
-        if x > _MAX_INPUT:
-            x = _MAX_INPUT
-        elif x < -_MAX_INPUT:
-            x = -_MAX_INPUT
+        state[_TOTAL] = state[_TOTAL] + pitches[n & mask]
+        state[_MISSING] = state[_MISSING] - 1
+        if state[_MISSING]:
+            filtered[n - start] = state[_OUTPUT]
+            continue
+        state[_MISSING] = state[_GROUP]
+        x = (state[_TOTAL] * state[_SHARE]) >> 12
+        state[_TOTAL] = 0
+        if (x + _MAX_INPUT + 1) >> 13:
+            x = _MAX_INPUT ^ (x >> 31)  # the limit, with the sign of x
 
         band = state[_LOW + _BAND_SUM]
         low = state[_LOW + _LOW_SUM]
@@ -83,4 +95,5 @@ def bandpass(state: ptr32, pitches: ptr32, filtered: ptr32, start: int, stop: in
         change = (band >> 14) * state[_HIGH + _STEP]
         low += change
         state[_HIGH + _LOW_SUM] = low + change
-        filtered[n - start] = high + (((low >> 14) * _STOP_GAIN) >> 14)
+        state[_OUTPUT] = high + (((low >> 14) * _STOP_GAIN) >> 14)
+        filtered[n - start] = state[_OUTPUT]

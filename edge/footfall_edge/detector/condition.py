@@ -7,6 +7,8 @@ _SAMPLE_WORDS = const(7)
 _SAMPLE_MASK = const(0xFFFFFFF)
 _CLIPPED = const(1)
 
+_HALF = const(1 << 12)
+
 _STILL_DEG_S = const(3)  # well above sensor noise, well below the start of a heel rise
 _STILL_MILLI_G = const(50)
 _STILL_MS = const(500)  # a still window is the next power of two of samples
@@ -17,24 +19,23 @@ COUNTER = const(0)
 _RING_MASK = const(1)
 _GYRO_SCALE = const(2)  # Q13, at most 18,350: times a count, below 2**30
 _ACC_SCALE = const(3)
-_GYRO_BAND = const(4)  # these five are squared lengths, in steps of four counts
+_GYRO_BAND = const(4)  # these three are squared lengths, in steps of four counts
 _ACC_BAND = const(5)
-_GYRO_SAFE = const(6)
-_ACC_SAFE = const(7)
-_MAX_BIAS = const(8)
+_MAX_BIAS = const(6)
+_GYRO_LIMIT = const(7)
+_ACC_LIMIT = const(8)
 _WINDOW_SHIFT = const(9)
 _RUN = const(10)  # still samples in this window
 _WINDOWS = const(11)  # still windows in a row
 _LEARNED = const(12)
-_BIAS = const(13)  # x, y, z: frame units in Q13
+_BIAS = const(13)  # x, y, z: frame units in Q13, less the half that rounds them
 _SUM = const(16)  # x, y, z
 _ANCHOR = const(19)  # the sample at which this stillness began
-_GYRO_LIMIT = const(25)
-_ACC_LIMIT = const(26)
+_LOW_LIMITS = const(25)
 
 
 def condition_state(config: Config, ring_mask: int) -> ptr32:
-    state = words(27)
+    state = words(26)
     acc_ug = config.acc_ug or 488
     state[_RING_MASK] = ring_mask
     state[_GYRO_SCALE] = ((config.gyro_udps * PER_DEG_S << 13) + 500_000) // 1_000_000
@@ -45,8 +46,8 @@ def condition_state(config: Config, ring_mask: int) -> ptr32:
     # A wide-range sensor is also clipped where its frames, bias included, would leave 16 bits.
     state[_GYRO_LIMIT] = min(config.gyro_limit, (32_300 << 13) // state[_GYRO_SCALE])
     state[_ACC_LIMIT] = min(config.acc_limit, (32_700 << 13) // state[_ACC_SCALE])
-    state[_GYRO_SAFE] = (state[_GYRO_LIMIT] >> 2) ** 2
-    state[_ACC_SAFE] = (state[_ACC_LIMIT] >> 2) ** 2
+    state[_LOW_LIMITS] = int(min(state[_GYRO_LIMIT], state[_ACC_LIMIT]) <= 16384)
+    state[_BIAS] = state[_BIAS + 1] = state[_BIAS + 2] = -_HALF
     while 1 << state[_WINDOW_SHIFT] < config.frames(_STILL_MS):
         state[_WINDOW_SHIFT] += 1
     return state
@@ -61,17 +62,17 @@ def condition(
     state: ptr32, samples: ptr32, count: int, motion: ptr32, marks: ptr32, stamps: ptr32, head: int
 ) -> int:
     """Append a frame at `head` for each sample that is not slept through. Return the new head."""
-    at = 0
-    for _ in range(count):
+    state[COUNTER] = (state[COUNTER] + count) & _SAMPLE_MASK
+    at = -_SAMPLE_WORDS
+    while count:
+        count -= 1
+        at += _SAMPLE_WORDS
         gx = samples[at]
         gy = samples[at + 1]
         gz = samples[at + 2]
         ax = samples[at + 3]
         ay = samples[at + 4]
         az = samples[at + 5]
-        at += _SAMPLE_WORDS
-        stamp = state[COUNTER]
-        state[COUNTER] = (stamp + 1) & _SAMPLE_MASK
 
         # A quarter of a difference of counts is within 2**14, so three squares are below 2**30.
         run = 0
@@ -85,7 +86,7 @@ def condition(
             if x * x + y * y + z * z < state[_ACC_BAND]:
                 run = state[_RUN] + 1
         state[_RUN] = run
-        if run == 0:
+        if not run:
             state[_WINDOWS] = 0
             state[_ANCHOR] = gx
             state[_ANCHOR + 1] = gy
@@ -110,7 +111,7 @@ def condition(
                     for axis in range(3):
                         mean = (state[_SUM + axis] * state[_GYRO_SCALE]) >> state[_WINDOW_SHIFT]
                         bias = state[_BIAS + axis]
-                        state[_BIAS + axis] = bias + ((mean - bias) >> state[_LEARNED])
+                        state[_BIAS + axis] = bias + ((mean - _HALF - bias) >> state[_LEARNED])
                     if state[_LEARNED] < 2:
                         state[_LEARNED] = state[_LEARNED] + 1
                     if state[_WINDOWS] < _SLEEP_WINDOWS:
@@ -118,31 +119,21 @@ def condition(
             if state[_WINDOWS] == _SLEEP_WINDOWS:
                 continue
 
-        # No axis can be at its limit unless the whole vector is as long, which is rare.
-        mark = samples[at - 1]
-        x = gx >> 2
-        y = gy >> 2
-        z = gz >> 2
-        spare = state[_GYRO_SAFE] - x * x - y * y - z * z
-        if spare > 0:
-            x = ax >> 2
-            y = ay >> 2
-            z = az >> 2
-            spare = state[_ACC_SAFE] - x * x - y * y - z * z
+        mark = samples[at + 6]
         frame = head & state[_RING_MASK]
         k = frame * 6
-        if spare > 0:
-            scale = state[_GYRO_SCALE]
-            motion[k] = (gx * scale - state[_BIAS] + 4096) >> 13
-            motion[k + 1] = (gy * scale - state[_BIAS + 1] + 4096) >> 13
-            motion[k + 2] = (gz * scale - state[_BIAS + 2] + 4096) >> 13
-            scale = state[_ACC_SCALE]
-            motion[k + 3] = (ax * scale) >> 13
-            motion[k + 4] = (ay * scale) >> 13
-            motion[k + 5] = (az * scale) >> 13
+        # Nearly every sample has all six counts within +-2**14, and so needs no closer look.
+        x = (gx + 16384) | (gy + 16384) | (gz + 16384) | (ax + 16384) | (ay + 16384) | (az + 16384)
+        if not (x >> 15) | state[_LOW_LIMITS]:
+            motion[k] = (gx * state[_GYRO_SCALE] - state[_BIAS]) >> 13
+            motion[k + 1] = (gy * state[_GYRO_SCALE] - state[_BIAS + 1]) >> 13
+            motion[k + 2] = (gz * state[_GYRO_SCALE] - state[_BIAS + 2]) >> 13
+            motion[k + 3] = (ax * state[_ACC_SCALE]) >> 13
+            motion[k + 4] = (ay * state[_ACC_SCALE]) >> 13
+            motion[k + 5] = (az * state[_ACC_SCALE]) >> 13
         else:
             for axis in range(6):
-                x = samples[at - _SAMPLE_WORDS + axis]
+                x = samples[at + axis]
                 limit = state[_ACC_LIMIT]
                 if axis < 3:
                     limit = state[_GYRO_LIMIT]
@@ -153,10 +144,10 @@ def condition(
                     x = 0 - limit
                     mark |= _CLIPPED
                 if axis < 3:
-                    motion[k + axis] = (x * state[_GYRO_SCALE] - state[_BIAS + axis] + 4096) >> 13
+                    motion[k + axis] = (x * state[_GYRO_SCALE] - state[_BIAS + axis]) >> 13
                 else:
                     motion[k + axis] = (x * state[_ACC_SCALE]) >> 13
         marks[frame] = mark
-        stamps[frame] = stamp
+        stamps[frame] = (state[COUNTER] - count - 1) & _SAMPLE_MASK
         head += 1
     return head

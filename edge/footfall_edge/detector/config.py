@@ -56,6 +56,9 @@ class Config:
         self.sagittal = sagittal
         self.published_turns = published_turns
         self.block = block
+        # What needs no more than 50 looks a second gets one a group; what needs 25, one a tick.
+        self.group = rate_mhz // MIN_RATE_MHZ
+        self.tick = self.frames(40)
 
     def frames(self, milliseconds: int) -> int:
         return max(1, (self.rate_mhz * milliseconds + 500_000) // 1_000_000)

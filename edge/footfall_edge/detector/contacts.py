@@ -58,7 +58,7 @@ def find_contacts(state: ptr32, pitches: ptr32, marks: ptr32, start: int, stop: 
     while n < stop:
         previous = pitch
         pitch = pitches[n & mask]
-        if age >= 0 and age >> 2 < state[_OLDEST]:
+        if not age >> 20:  # neither none, nor far too old to matter
             age += 4
         past = -1  # how far beyond a threshold the rate has just gone
         mark = 0
@@ -76,21 +76,21 @@ def find_contacts(state: ptr32, pitches: ptr32, marks: ptr32, start: int, stop: 
             push = state[_PUSH]
             push -= ((push >> 4) * state[_FORGET]) >> 8
             raised = state[_RAISED] + pitch
-            if raised < 0:
+            if raised >> 31:
                 raised = 0
             if (0 - pitch) << 4 > push:
                 push = (0 - pitch) << 4
                 age = -1
             elif age < 0:
                 past = pitch + (push >> 5)
-            elif raised == 0 and age >> 2 > state[_STALE_FRAMES]:
+            elif not raised and age >> 2 > state[_STALE_FRAMES]:
                 age = state[_STALE_FRAMES] << 2
             state[_PUSH] = push
             state[_RAISED] = raised
             if raised > state[_SWING_ANGLE]:
                 mark = _TOE_OFF
 
-        if past >= 0:  # interpolate the crossing, without dividing
+        if not past >> 31:  # interpolate the crossing, without dividing
             change = pitch - previous
             if change < 0:
                 change = 0 - change
@@ -100,6 +100,8 @@ def find_contacts(state: ptr32, pitches: ptr32, marks: ptr32, start: int, stop: 
                 past -= change
                 age += 1
         if mark:
+            if age >> 2 > state[_OLDEST]:
+                age = state[_OLDEST] << 2
             frame = (n - (age >> 2)) & mask
             marks[frame] = marks[frame] | mark | ((age & 3) << _EARLY_SHIFT)
             state[_SWINGING] = mark & _TOE_OFF

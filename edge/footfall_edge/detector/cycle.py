@@ -8,12 +8,11 @@ of the warping table is kept, and advanced about 25 times a second.
 from ..compat import const, micropython, ptr32, words
 from .config import Config
 
-_MATCH_SHIFT = const(10)
+_MATCH_SHIFT = const(11)
 
 _TEMPLATE_DEG_S = (0, -70, -100, 100, 100, 100, -60, 0)
 _POINTS = const(8)
 _LIMIT = const(400)
-_TICK_MS = const(40)
 BEST_MATCH = const(63)
 _COST_SHIFT = const(6)  # one point of match is 16 deg/s of difference for one tick
 _HOPELESS = const(BEST_MATCH << _COST_SHIFT)
@@ -31,7 +30,7 @@ def cycle_state(config: Config, ring_mask: int) -> ptr32:
         state[_COLUMN + point] = _HOPELESS
         state[_TEMPLATE + point] = 4 * rate
     state[_RING_MASK] = ring_mask
-    state[_TICK_FRAMES] = config.frames(_TICK_MS)
+    state[_TICK_FRAMES] = config.tick
     return state
 
 
@@ -46,21 +45,19 @@ def match_cycle(state: ptr32, filtered: ptr32, marks: ptr32, start: int, stop: i
         elif rate < -_LIMIT:
             rate = -_LIMIT
         advance = 0  # a cycle may begin at any tick, free of cost
-        cost = 0
         for point in range(_POINTS):
             stay = state[point]
-            cost = rate - state[_TEMPLATE + point]
-            if cost < 0:
-                cost = 0 - cost
-            if stay < advance:
-                cost += stay
-            else:
-                cost += advance
-            if cost > _HOPELESS:
-                cost = _HOPELESS
-            state[point] = cost
+            cost = rate - state[point + _TEMPLATE]
+            sign = cost >> 31
+            cost = (cost ^ sign) - sign
+            # The lesser of staying and advancing: never more than a point's 800 above the last.
+            advance -= stay
+            state[point] = cost + stay + (advance & (advance >> 31))
             advance = stay
+        match = (_HOPELESS - state[_POINTS - 1]) >> _COST_SHIFT
+        if match < 1:
+            match = 1
         frame = n & state[_RING_MASK]
-        marks[frame] = marks[frame] | (((_HOPELESS - cost) >> _COST_SHIFT) << _MATCH_SHIFT)
+        marks[frame] = marks[frame] | (match << _MATCH_SHIFT)
         n += state[_TICK_FRAMES]
     state[_WAIT] = n - stop

@@ -7,10 +7,12 @@ _FLAT = const(4)
 _REST = const(16)
 _TOE_OFF = const(64)
 _STRIKE = const(128)
-_MATCH_SHIFT = const(10)
+_MOVING = const(1024)
+_MATCH_SHIFT = const(11)
 
+_AXES = const(6)
 YAW_LAG_MS = const(40)  # two such lags smooth the yaw rate before its peak and jerk are taken
-_MAX_RATE = const(16_383)  # squared in steps of 32, over 2,000 frames, this stays below 2**30
+_MAX_RATE = const(16_383)  # squared in steps of 32, over a stride, this stays below 2**30
 
 _RING_MASK = const(0)
 _GAIN = const(1)
@@ -24,8 +26,8 @@ PITCH = const(10)  # sum of pitch rates
 FIRST_FLAT_END = const(11)
 LAST_FLAT = const(12)
 LAST_MOVING = const(13)
-YAW_PEAK = const(14)  # squared, like the three sums that follow, in (2 deg/s)**2
-YAW_ENERGY = const(15)
+YAW_PEAK = const(14)  # squared, in (2 deg/s)**2
+YAW_ENERGY = const(15)  # these three are sums over the ticks of the gait-cycle match
 YAW_JERK = const(16)
 TURN_ENERGY = const(17)  # about the vertical less about the forward axis, in (8 deg/s)**2
 
@@ -33,23 +35,27 @@ TURN_ENERGY = const(17)  # about the vertical less about the forward axis, in (8
 def describe_state(config: Config, ring_mask: int) -> ptr32:
     state = words(18)
     state[_RING_MASK] = ring_mask
-    state[_GAIN] = config.gain(YAW_LAG_MS, 12)
+    tick = config.tick * 1_000_000
+    state[_GAIN] = (tick << 12) // (tick + config.rate_mhz * YAW_LAG_MS)
     return state
 
 
 @micropython.viper
 def average_rest(rest: ptr32, motion: ptr32, frame: int, half: int, mask: int, share: int):
     """The mean motion within `half` frames of a rest. `share` is one frame's weight in Q15."""
-    for i in range(6):
-        total = 0
-        for n in range(frame - half, frame + half + 1):
-            total += motion[(n & mask) * 6 + i]
-        mean = (total * share + 16384) >> 15
+    for i in range(_AXES):
+        rest[i] = 0
+    for n in range(frame - half, frame + half + 1):
+        k = (n & mask) * 6
+        for i in range(_AXES):
+            rest[i] = rest[i] + motion[k + i]
+    for axis in range(6):
+        mean = (rest[axis] * share + 16384) >> 15
         if mean > 4095:
             mean = 4095
         elif mean < -4095:
             mean = -4095
-        rest[i] = mean
+        rest[axis] = mean
 
 
 @micropython.viper
@@ -70,50 +76,51 @@ def describe(
         frame = n & state[_RING_MASK]
         n += 1
         mark = marks[frame]
-        frames = state[FRAMES] + 1
-        state[FRAMES] = frames
-        state[MARKS] = state[MARKS] | mark
-        if mark >> _MATCH_SHIFT > state[MATCH]:
-            state[MATCH] = mark >> _MATCH_SHIFT
         pitch = pitches[frame]
+        state[FRAMES] = state[FRAMES] + 1
         state[PITCH] = state[PITCH] + pitch
-        if mark & _FLAT:
-            state[LAST_FLAT] = frames
-            if state[LAST_MOVING] == 0:
-                state[FIRST_FLAT_END] = frames
-        else:
-            state[LAST_MOVING] = frames
+        if not mark:
+            continue
+        state[MARKS] = state[MARKS] | mark
+        if mark & _MOVING:
+            state[LAST_MOVING] = state[FRAMES]
+        elif mark & _FLAT:
+            state[LAST_FLAT] = state[FRAMES]
+            if not state[LAST_MOVING]:
+                state[FIRST_FLAT_END] = state[FRAMES]
 
-        k = frame * 6
-        x = motion[k]
-        y = motion[k + 1]
-        z = motion[k + 2]
-        yaw = (x * state[_UP] + y * state[_UP + 1] + z * state[_UP + 2]) >> 11
-        if yaw > _MAX_RATE:
-            yaw = _MAX_RATE
-        elif yaw < -_MAX_RATE:
-            yaw = -_MAX_RATE
-        # Forward energy is what pitch and yaw leave of the whole.
-        x >>= 7
-        y >>= 7
-        z >>= 7
-        pitch >>= 7
-        k = yaw >> 7
-        state[TURN_ENERGY] = state[TURN_ENERGY] + 2 * k * k + pitch * pitch - x * x - y * y - z * z
+        if mark >> _MATCH_SHIFT:
+            if mark >> _MATCH_SHIFT > state[MATCH]:
+                state[MATCH] = mark >> _MATCH_SHIFT
+            k = frame * 6
+            x = motion[k]
+            y = motion[k + 1]
+            z = motion[k + 2]
+            yaw = (x * state[_UP] + y * state[_UP + 1] + z * state[_UP + 2]) >> 11
+            if yaw > _MAX_RATE:
+                yaw = _MAX_RATE
+            elif yaw < -_MAX_RATE:
+                yaw = -_MAX_RATE
+            # Forward energy is what pitch and yaw leave of the whole.
+            x >>= 7
+            y >>= 7
+            z >>= 7
+            pitch >>= 7
+            forward = x * x + y * y + z * z - pitch * pitch
+            state[TURN_ENERGY] = state[TURN_ENERGY] + ((yaw * yaw) >> 13) - forward
 
-        x = yaw - state[_YAW_ONCE]
-        yaw = state[_YAW_ONCE] + ((x * state[_GAIN]) >> 12)
-        state[_YAW_ONCE] = yaw
-        y = yaw - state[_YAW_TWICE]
-        yaw = state[_YAW_TWICE] + ((y * state[_GAIN]) >> 12)
-        state[_YAW_TWICE] = yaw
-        yaw >>= 5
-        yaw *= yaw
-        if yaw > state[YAW_PEAK]:
-            state[YAW_PEAK] = yaw
-        state[YAW_ENERGY] = state[YAW_ENERGY] + yaw
-        x = (x - y + 32) >> 6  # the two lags' errors differ by the second derivative
-        state[YAW_JERK] = state[YAW_JERK] + x * x
+            x = yaw - state[_YAW_ONCE]
+            yaw = state[_YAW_ONCE] + ((x * state[_GAIN]) >> 12)
+            state[_YAW_ONCE] = yaw
+            y = yaw - state[_YAW_TWICE]
+            yaw = state[_YAW_TWICE] + ((y * state[_GAIN]) >> 12)
+            state[_YAW_TWICE] = yaw
+            yaw = (yaw * yaw) >> 10
+            if yaw > state[YAW_PEAK]:
+                state[YAW_PEAK] = yaw
+            state[YAW_ENERGY] = state[YAW_ENERGY] + yaw
+            x = (x - y + 32) >> 6  # the two lags' errors differ by the second derivative
+            state[YAW_JERK] = state[YAW_JERK] + x * x
 
         if mark & (_REST | _TOE_OFF | _STRIKE):
             break

@@ -18,7 +18,8 @@ SETTLED = const(32)  # with REST: the lull was long enough to be a stance beyond
 TOE_OFF = const(64)
 STRIKE = const(128)
 EARLY_SHIFT = const(8)  # two bits: the contact came this many quarter frames before this frame
-MATCH_SHIFT = const(10)  # six bits: how well the frames up to here match a gait cycle
+MOVING = const(1024)  # looked at, and not flat
+MATCH_SHIFT = const(11)  # once a tick, 1 to 63: how well the frames up to here match a gait cycle
 
 
 class Frames:

@@ -5,7 +5,7 @@ levels the result and removes the drift. Velocity is a sum of accelerations over
 a sum of velocities, shifted right by `travel_shift`.
 
 Bounds: a frame's vectors are shorter than 56,756, gravity than 7,094, and the quaternion's top bits
-have length 2**14. So by Cauchy-Schwarz every sum of products below stays under 2**30. Within
+stay within 2 % of 2**14. So by Cauchy-Schwarz every sum of products below stays under 2**30. Within
 MAX_FRAMES, velocity stays under 2**28 and travel under 2**30.
 """
 
@@ -14,6 +14,7 @@ from .config import Config, rotation_step
 
 MAX_FRAMES = const(2000)
 MAX_MS = const(5000)
+_TICK_MS = const(30)
 _MAX_SHOCK = const(1 << 25)
 
 _RING_MASK = const(0)
@@ -25,15 +26,15 @@ _LAST_ACC = const(9)  # x, y, z
 ROTATION = const(12)  # w, x, y, z in Q28
 VELOCITY = const(16)  # x, y, z
 TRAVEL = const(19)  # x, y, z
-_CLIMB_RATE = const(22)
-_HEIGHT = const(23)
-APEX = const(24)  # the greatest height, in units of twice those of travel
+_WAIT = const(22)
+_FRAMES = const(23)
+APEX = const(24)  # the greatest height, in 32 units of travel
 APEX_AT = const(25)
 SHOCK = const(26)  # sum of squared change of acceleration, in (g / 32)**2
 SHOCK_MOMENT = const(27)  # sum of SHOCK / 128: over SHOCK, it gives how long ago its centroid was
 JOLT = const(28)  # the largest single change
 JOLT_AT = const(29)
-_FRAMES = const(30)
+_TICK_FRAMES = const(30)
 
 
 def travel_shift(rate_mhz: int) -> int:
@@ -49,13 +50,14 @@ def integrate_state(config: Config, ring_mask: int) -> ptr32:
     state[_RING_MASK] = ring_mask
     state[STEP] = rotation_step(config.rate_mhz)
     state[_TRAVEL_SHIFT] = travel_shift(config.rate_mhz)
+    state[_TICK_FRAMES] = config.frames(_TICK_MS)
     return state
 
 
 @micropython.viper
 def restart_integration(state: ptr32, motion: ptr32, frame: int, rest: ptr32):
     """Begin at this frame, with the mean motion around it in `rest`."""
-    for slot in range(ROTATION, _FRAMES + 1):
+    for slot in range(ROTATION, JOLT_AT + 1):
         state[slot] = 0
     state[ROTATION] = 1 << 28
     for i in range(3):
@@ -89,24 +91,29 @@ def integrate(state: ptr32, motion: ptr32, start: int, stop: int):
         state[_CARRY + 2] = (z & 32767) + part
         z >>= 15
 
-        # The step's cosine less one, with the quaternion's own error in length folded in.
-        tx = x >> 2
-        ty = y >> 2
-        tz = z >> 2
-        w = (1 << 28) - qw * qw - qx * qx - qy * qy - qz * qz
-        w = (w - tx * tx - ty * ty - tz * tz) >> 13
-        rw = state[ROTATION] + ((qw * w - qx * x - qy * y - qz * z) >> 2)
-        rx = state[ROTATION + 1] + ((qx * w + qw * x + qy * z - qz * y) >> 2)
-        ry = state[ROTATION + 2] + ((qy * w + qw * y + qz * x - qx * z) >> 2)
-        rz = state[ROTATION + 3] + ((qz * w + qw * z + qx * y - qy * x) >> 2)
-        state[ROTATION] = rw
-        state[ROTATION + 1] = rx
-        state[ROTATION + 2] = ry
-        state[ROTATION + 3] = rz
-        qw = rw >> 14
-        qx = rx >> 14
-        qy = ry >> 14
-        qz = rz >> 14
+        state[ROTATION] = state[ROTATION] - ((qx * x + qy * y + qz * z) >> 2)
+        state[ROTATION + 1] = state[ROTATION + 1] + ((qw * x + qy * z - qz * y) >> 2)
+        state[ROTATION + 2] = state[ROTATION + 2] + ((qw * y + qz * x - qx * z) >> 2)
+        state[ROTATION + 3] = state[ROTATION + 3] + ((qw * z + qx * y - qy * x) >> 2)
+        qw = state[ROTATION] >> 14
+        qx = state[ROTATION + 1] >> 14
+        qy = state[ROTATION + 2] >> 14
+        qz = state[ROTATION + 3] >> 14
+
+        # Each step lengthens the quaternion by half its square, so one that is large (1/32 rad)
+        # is made good at once, and small ones once a tick.
+        wait = state[_WAIT]
+        state[_WAIT] = wait - 1
+        if not wait or ((x + 2048) | (y + 2048) | (z + 2048)) >> 12:
+            excess = (qw * qw + qx * qx + qy * qy + qz * qz - (1 << 28)) >> 15
+            state[ROTATION] = state[ROTATION] - qw * excess
+            state[ROTATION + 1] = state[ROTATION + 1] - qx * excess
+            state[ROTATION + 2] = state[ROTATION + 2] - qy * excess
+            state[ROTATION + 3] = state[ROTATION + 3] - qz * excess
+            qw = state[ROTATION] >> 14
+            qx = state[ROTATION + 1] >> 14
+            qy = state[ROTATION + 2] >> 14
+            qz = state[ROTATION + 3] >> 14
 
         x = motion[k + 3]
         y = motion[k + 4]
@@ -133,15 +140,6 @@ def integrate(state: ptr32, motion: ptr32, start: int, stop: int):
         y += ((qw * ty + qz * tx - qx * tz) >> 13) - state[GRAVITY + 1]
         z += ((qw * tz + qx * ty - qy * tx) >> 13) - state[GRAVITY + 2]
 
-        up = (x * state[GRAVITY] + y * state[GRAVITY + 1] + z * state[GRAVITY + 2]) >> 12
-        up += state[_CLIMB_RATE]
-        state[_CLIMB_RATE] = up
-        up = state[_HEIGHT] + (up >> shift)
-        state[_HEIGHT] = up
-        if up > state[APEX]:
-            state[APEX] = up
-            state[APEX_AT] = state[_FRAMES]
-
         x += state[VELOCITY]
         y += state[VELOCITY + 1]
         z += state[VELOCITY + 2]
@@ -151,3 +149,14 @@ def integrate(state: ptr32, motion: ptr32, start: int, stop: int):
         state[TRAVEL] = state[TRAVEL] + (x >> shift)
         state[TRAVEL + 1] = state[TRAVEL + 1] + (y >> shift)
         state[TRAVEL + 2] = state[TRAVEL + 2] + (z >> shift)
+
+        if not wait:
+            state[_WAIT] = state[_TICK_FRAMES] - 1
+            x = state[TRAVEL] >> 5
+            y = state[TRAVEL + 1] >> 5
+            z = state[TRAVEL + 2] >> 5
+            if not ((x + 32768) | (y + 32768) | (z + 32768)) >> 16:  # within about 30 m
+                x = (x * state[GRAVITY] + y * state[GRAVITY + 1] + z * state[GRAVITY + 2]) >> 11
+                if x > state[APEX]:
+                    state[APEX] = x
+                    state[APEX_AT] = state[_FRAMES]

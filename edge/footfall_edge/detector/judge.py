@@ -11,7 +11,7 @@ from .cycle import BEST_MATCH
 from .swing import Swing
 
 _ENOUGH = const(3)  # points
-_PLAIN = const(5)  # a stride, even if the velocity that is left over says otherwise
+_PLAIN = const(5)  # so plainly a stride that it is allowed more left-over velocity
 _SHORTEST_MS = const(250)  # of motion
 _SHORTEST_SWING_MS = const(150)
 _LONGEST_GLIDE_MS = const(250)  # from the end of the toe-up rotation to a stiff leg's landing
@@ -128,9 +128,10 @@ class Judge:
             points += int(swing.size > 0) + int(travel > _PIVOT_CM * _PIVOT_CM and not swung)
         if _is_tilted(spatial):
             points -= 1
-        plain = start and end and points >= _PLAIN
-        stood = (start | end) & frames.SETTLED and (plain or self._is_slower(spatial, _SLOW_CM_S))
-        stood = stood or (start & end & frames.FLAT and self._is_slower(spatial, _STOPPED_CM_S))
+        if (start | end) & frames.SETTLED:
+            stood = self._is_slower(spatial, _SLOW_CM_S * (2 if points >= _PLAIN else 1))
+        else:
+            stood = start & end & frames.FLAT > 0 and self._is_slower(spatial, _STOPPED_CM_S)
         landed = self._has_landed(spatial, count)
         damaged = sums[describe.MARKS] & (frames.CLIPPED | frames.FILLED)
         return bool(stood or landed or damaged) and points >= _ENOUGH

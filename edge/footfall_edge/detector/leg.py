@@ -19,10 +19,10 @@ class Leg:
     def __init__(self, config: Config, outbox: Outbox, compiler: Compiler) -> None:
         self._outbox = outbox
         self._delay = config.frames(_DELAY_MS)
-        history = self._delay + config.frames(rests.HALF_WINDOW_MS) + 1
+        history = self._delay + config.frames(rests.HALF_WINDOW_MS) + config.group
         self.ring = Frames(history + config.block)
         mask = self.ring.mask
-        self._energies, self._pitches = words(mask + 1), words(mask + 1)
+        self._pitches = words(mask + 1)
         self._filtered = words(config.block)
         self._planar = words(6 * (mask + 1)) if config.sagittal else None
         self._find_rests = compiler(rests.find_rests)
@@ -44,7 +44,7 @@ class Leg:
 
     def process(self, start: int, stop: int) -> None:
         ring, pitches = self.ring, self._pitches
-        self._find_rests(self._rests, ring.motion, ring.marks, self._energies, start, stop)
+        self._find_rests(self._rests, ring.motion, ring.marks, start, stop)
         self._track_axis(
             self._axis, ring.motion, ring.marks, ring.stamps, pitches, self._planar or pitches,
             start, stop
@@ -63,7 +63,7 @@ class Leg:
             start = head
 
     def finish(self, head: int) -> None:
-        rests.mark_last_rest(self._rests, self.ring.marks, head)
+        rests.mark_last_rest(self._rests, self.ring.marks)
         self._catch_up(head, 0)
         self._strides.interrupt((head - 1) & self.ring.mask)
         self._restart(head)
@@ -74,6 +74,6 @@ class Leg:
             self._behind = delay
 
     def _restart(self, head: int) -> None:
-        rests.restart_rests(self._rests, self._energies, head)
+        rests.restart_rests(self._rests)
         contacts.restart_contacts(self._contacts)
         self._strides.begin((head - 1) & self.ring.mask)

@@ -61,6 +61,7 @@ class Strides:
         self._start_rest, self._end_rest, self._planar_rest = words(6), words(6), words(6)
         self._half_window = config.frames(HALF_WINDOW_MS)
         self._longest = min(integrate.MAX_FRAMES, config.frames(integrate.MAX_MS))
+        self._tick, self._group = config.tick, config.group
         self._landing = 4 * config.frames(_LANDING_MS)
         self._half_degree = config.swept(100) // 200
         self._velocity_shift = velocity_shift(integrate.travel_shift(config.rate_mhz))
@@ -162,7 +163,7 @@ class Strides:
         count, last_moving = sums[describe.FRAMES], sums[describe.LAST_MOVING]
         flags = self._flags | self._since_stride
         flags |= sums[describe.MARKS] & (frames.CLIPPED | frames.FILLED)
-        if sums[describe.TURN_ENERGY] > _TURN_ENERGY * count:
+        if sums[describe.TURN_ENERGY] > _TURN_ENERGY * count // self._tick:
             flags |= packets.TURN_ENERGY
         if not self._judge.shows_contacts(spatial, swing):
             # A shuffle or a spin: the bounds of the movement stand in for the contacts.
@@ -175,7 +176,7 @@ class Strides:
         values[_END + 2] = swing.toe_off
         values[_END + 3] = swing.strike
         values[_END + 4] = swing.flat_end or NO_TIME
-        values[_END + 5] = last_moving + 1 if last_moving < count else NO_TIME
+        values[_END + 5] = NO_TIME if last_moving + self._group > count else last_moving + self._group
         values[_END + 6] = count + 1 - spatial[integrate.SHOCK_MOMENT] // max(1, shock >> 7)
         values[_END + 7] = spatial[integrate.JOLT_AT]
         values[_END + 8] = spatial[integrate.APEX_AT]
@@ -188,7 +189,7 @@ class Strides:
         values[_YAW + 1] = packets.shrink(sums[describe.YAW_ENERGY])
         values[_YAW + 2] = packets.shrink(sums[describe.YAW_JERK])
         values[_YAW + 3] = packets.shrink(shock)
-        values[_YAW + 4] = _rounded(spatial[integrate.APEX], 4)
+        values[_YAW + 4] = spatial[integrate.APEX]
 
     def _write_motion(self, values: ptr32) -> None:
         travelled = self._travelled

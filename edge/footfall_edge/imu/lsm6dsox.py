@@ -23,38 +23,48 @@ _ACC = const(2)
 
 _HAVE = const(0)  # which halves of the next sample have come
 _NEXT = const(1)  # where that sample is being built
-_RUNNING = const(2)
+_USUAL_PAIR = const(2)  # the two tags, once the chip has started up; -1 until then
 
 
 @micropython.viper
 def unpack_tagged(state: ptr32, raw: ptr8, entries: int, samples: ptr32) -> int:
     """Pair the entries into samples, and return how many. A half sample is kept for next time."""
     have = state[_HAVE]
-    at = state[_NEXT]
-    if have and at:
+    if have:
         for i in range(6):
-            samples[i] = samples[at + i]
+            samples[i] = samples[state[_NEXT] + i]
     at = 0
     count = 0
     k = 0
-    for _ in range(entries):
+    while entries:
         tag = raw[k] >> 3
-        x = raw[k + 1] + (((raw[k + 2] ^ 128) - 128) << 8)
-        i = at
-        if tag == _ACC:
-            i += 3
-        # Later on, such a value is a saturated sensor and not one that is starting up.
-        if (tag == _GYRO or tag == _ACC) and (state[_RUNNING] or x < _STARTING_UP):
-            samples[i] = x
-            samples[i + 1] = raw[k + 3] + (((raw[k + 4] ^ 128) - 128) << 8)
-            samples[i + 2] = raw[k + 5] + (((raw[k + 6] ^ 128) - 128) << 8)
-            have |= tag
-            if have == _GYRO | _ACC:
-                state[_RUNNING] = 1
-                have = 0
-                at += _SAMPLE_WORDS
-                count += 1
-        k += _ENTRY_BYTES
+        # The usual case, taken in one go: a gyro entry, then an accelerometer's.
+        if entries >> 1 and tag | (raw[k + 7] >> 3 << 5) | (have << 10) == state[_USUAL_PAIR]:
+            samples[at] = raw[k + 1] + (((raw[k + 2] ^ 128) - 128) << 8)
+            samples[at + 1] = raw[k + 3] + (((raw[k + 4] ^ 128) - 128) << 8)
+            samples[at + 2] = raw[k + 5] + (((raw[k + 6] ^ 128) - 128) << 8)
+            samples[at + 3] = raw[k + 8] + (((raw[k + 9] ^ 128) - 128) << 8)
+            samples[at + 4] = raw[k + 10] + (((raw[k + 11] ^ 128) - 128) << 8)
+            samples[at + 5] = raw[k + 12] + (((raw[k + 13] ^ 128) - 128) << 8)
+            entries -= 2
+            k += 2 * _ENTRY_BYTES
+        else:
+            x = raw[k + 1] + (((raw[k + 2] ^ 128) - 128) << 8)
+            # Later on, such a value is a saturated sensor and not one that is starting up.
+            if (tag == _GYRO or tag == _ACC) and (state[_USUAL_PAIR] > 0 or x < _STARTING_UP):
+                half = at + 3 * (tag - _GYRO)
+                samples[half] = x
+                samples[half + 1] = raw[k + 3] + (((raw[k + 4] ^ 128) - 128) << 8)
+                samples[half + 2] = raw[k + 5] + (((raw[k + 6] ^ 128) - 128) << 8)
+                have |= tag
+            entries -= 1
+            k += _ENTRY_BYTES
+            if have != _GYRO | _ACC:
+                continue
+            have = 0
+            state[_USUAL_PAIR] = _GYRO | _ACC << 5
+        at += _SAMPLE_WORDS
+        count += 1
     state[_HAVE] = have
     state[_NEXT] = at
     return count
@@ -68,6 +78,7 @@ class Lsm6dsox(Chip):
         super().__init__(bus, address, _ENTRY_BYTES, 2 * BLOCK - 1)
         self._unpack = compiler(unpack_tagged)
         self._state = words(3)
+        self._state[_USUAL_PAIR] = -1
         self._rate_code = min(range(3, 7), key=lambda code: abs((13 << (code - 1)) - rate_hz))
         self._read(_RATE_ERROR, self._byte)
         error = (self._byte[0] ^ 128) - 128  # in steps of 0.15 %
@@ -81,7 +92,7 @@ class Lsm6dsox(Chip):
         self._write(_CTRL1_XL, self._rate_code << 4 | 1 << 2)
         self._write(_CTRL2_G, self._rate_code << 4 | 6 << 1)
         self._write(_FIFO_CTRL3, self._rate_code << 4 | self._rate_code)
-        self._state[_RUNNING] = 0
+        self._state[_USUAL_PAIR] = -1
         self.clear()
 
     def clear(self) -> None:

@@ -31,10 +31,11 @@ def unpack_big_endian(raw: ptr8, count: int, entry_bytes: int, samples: ptr32):
         samples[at + 3] = raw[k + 1] + (((raw[k] ^ 128) - 128) << 8)
         samples[at + 4] = raw[k + 3] + (((raw[k + 2] ^ 128) - 128) << 8)
         samples[at + 5] = raw[k + 5] + (((raw[k + 4] ^ 128) - 128) << 8)
-        k += entry_bytes
-        samples[at] = raw[k - 5] + (((raw[k - 6] ^ 128) - 128) << 8)
-        samples[at + 1] = raw[k - 3] + (((raw[k - 4] ^ 128) - 128) << 8)
-        samples[at + 2] = raw[k - 1] + (((raw[k - 2] ^ 128) - 128) << 8)
+        k += entry_bytes - 6
+        samples[at] = raw[k + 1] + (((raw[k] ^ 128) - 128) << 8)
+        samples[at + 1] = raw[k + 3] + (((raw[k + 2] ^ 128) - 128) << 8)
+        samples[at + 2] = raw[k + 5] + (((raw[k + 4] ^ 128) - 128) << 8)
+        k += 6
         at += _SAMPLE_WORDS
 
 

@@ -5,16 +5,11 @@ from . import packets
 
 
 @micropython.viper
-def copy_around(to: ptr8, at: int, to_size: int, source: ptr8, start: int, size: int, count: int):
-    """Copy between two buffers, wrapping at the end of either."""
-    for _ in range(count):
-        to[at] = source[start]
-        at += 1
-        start += 1
-        if at == to_size:
-            at = 0
-        if start == size:
-            start = 0
+def copy(to: ptr8, source: ptr8, at: int, start: int, count: int):
+    """Slices would allocate."""
+    while count:
+        count -= 1
+        to[at + count] = source[start + count]
 
 
 class Outbox:
@@ -36,7 +31,7 @@ class Outbox:
         self._record = bytearray(packets.RECORD_BYTES[packets.STRIDE])
         self._loss = words(1)
         self._pack = compiler(packets.pack)
-        self._copy = compiler(copy_around)
+        self._copy = compiler(copy)
 
     def put(self, kind: int) -> None:
         if self.lost or self.used + packets.RECORD_BYTES[kind] > self.size:
@@ -50,7 +45,10 @@ class Outbox:
 
     def read(self, offset: int, count: int, to: bytearray, at: int) -> None:
         start = (self._start + offset) % self.size
-        self._copy(to, at, len(to), self._ring, start, self.size, count)
+        before_wrap = min(count, self.size - start)
+        self._copy(to, self._ring, at, start, before_wrap)
+        if count > before_wrap:
+            self._copy(to, self._ring, at + before_wrap, 0, count - before_wrap)
 
     def release(self, wanted: int) -> int:
         """Drop the packets before number `wanted`, and return the bytes freed."""
@@ -87,5 +85,8 @@ class Outbox:
         record, count = self._record, packets.RECORD_BYTES[kind]
         self._sequence = self._pack(record, packets.WIDTHS[kind], values, kind, self._sequence)
         end = (self._start + self.used) % self.size
-        self._copy(self._ring, end, self.size, record, 0, len(record), count)
+        before_wrap = min(count, self.size - end)
+        self._copy(self._ring, record, end, 0, before_wrap)
+        if count > before_wrap:
+            self._copy(self._ring, record, 0, before_wrap, count - before_wrap)
         self.used += count

@@ -108,44 +108,49 @@ def pack(out: ptr8, widths: ptr32, values: ptr32, kind: int, sequence: int) -> i
     """Write a record's packets to `out`, saturating each value. Return the next sequence number."""
     at = 0
     room = 0  # payload bytes left in the current packet
-    free = 0  # bits left in the current byte
+    held = 0  # bits that are not yet a whole byte, and how many
+    count = 0
     field = 0
-    while widths[field] != 0:
-        bits = widths[field]
-        value = values[field]
+    bits = widths[0]
+    while bits or count > 0:
+        value = 0  # after the last field, zeros fill the last byte
         if bits < 0:
             bits = 0 - bits
+            value = values[field]
             highest = (1 << (bits - 1)) - 1
-            lowest = 0 - highest
+            if value > highest:
+                value = highest
+            elif value + highest < 0:
+                value = 0 - highest
+            value &= highest + highest + 1
+        elif bits:
+            value = values[field]
+            if value >> bits:
+                value = (0x3FFFFFFF >> (30 - bits)) & (-1 - (value >> 31))  # 0 if negative
         else:
-            highest = (((1 << (bits - 1)) - 1) << 1) + 1  # in two steps: 1 << 30 would allocate
-            lowest = 0
-        if value > highest:
-            value = highest
-        if value < lowest:
-            value = lowest
-        while bits > 0:
-            if free == 0:
-                if room == 0:
-                    out[at] = (VERSION << 5) | kind
-                    out[at + 1] = sequence & 255
-                    out[at + 2] = sequence >> 8
-                    at += HEADER_BYTES
-                    kind += 1
-                    sequence = (sequence + 1) & SEQUENCE_MASK
-                    room = _PAYLOAD_BYTES
-                out[at] = 0
-                at += 1
-                room -= 1
-                free = 8
-            taken = free
-            if bits < taken:
-                taken = bits
-            out[at - 1] = out[at - 1] | ((value & ((1 << taken) - 1)) << (8 - free))
-            value >>= taken
-            bits -= taken
-            free -= taken
+            bits = 8 - count
+            field -= 1
+        bits += count
+        while bits >> 3:
+            if not room:
+                out[at] = (VERSION << 5) | kind
+                out[at + 1] = sequence & 255
+                out[at + 2] = sequence >> 8
+                at += HEADER_BYTES
+                kind += 1
+                sequence = (sequence + 1) & SEQUENCE_MASK
+                room = _PAYLOAD_BYTES
+            out[at] = (((value & 255) << count) | held) & 255
+            value >>= 8 - count
+            at += 1
+            room -= 1
+            bits -= 8
+            held = 0
+            count = 0
+        held |= value << count
+        count = bits
         field += 1
+        bits = widths[field]
     return sequence
 
 

@@ -30,7 +30,7 @@ class _Module:
 
 
 def on(description: str) -> None:
-    """`description` is JSON: the chip, its SCL and SDA pins, and where the firmware may be."""
+    """`description` is JSON: the platform, the chip, its SCL and SDA pins, and where the files are."""
     board = json.loads(description)
     vm = __import__("micropython") if sys.implementation.name == "micropython" else None
     chip = CHIPS[board["chip"]]() if board["chip"] else None
@@ -39,7 +39,7 @@ def on(description: str) -> None:
     modules: Any = sys.modules
     modules["machine"], modules["bluetooth"], modules["select"] = machine, Bluetooth(world), console
     modules["time"], modules["micropython"] = Time(world), _Module(vm, kbd_intr=lambda _: None)
-    modules["sys"] = _Module(sys, stdin=console, stdout=console, platform="rp2")
+    modules["sys"] = _Module(sys, stdin=console, stdout=console, platform=board["platform"])
     builtins.print = console.print  # type: ignore[assignment]
     sys.path[:0] = board["path"]
 

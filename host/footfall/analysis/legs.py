@@ -1,6 +1,6 @@
-"""Reconstruct one leg's strides and path from its records."""
+"""Reconstruct one leg's strides from its records."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,25 +22,18 @@ from .timing import TURN_DEG, cycle_times
 _STEP_DOWN_M = -0.12  # going down stairs, the toes drop long before they land
 
 
-@dataclass(frozen=True)
-class Leg:
-    strides: pd.DataFrame  # also has the working columns that turns and straights need
-    path: pd.DataFrame
-
-
-def reconstruct(run: Run, options: Options, notes: Notes) -> Leg | None:
-    """None if the run has no strides."""
+def reconstruct(run: Run, options: Options, notes: Notes) -> pd.DataFrame | None:
+    """The strides, with the working columns that paths, turns and straights need. None for none."""
     records = run.records(packets.STRIDE)
     if not len(records):
         return None
     site, flags = run.config.site, records["flags"]
     start = records["end"] - records["frames"]
     after_gap = _after_gap(run, records)
-    table: dict[str, object] = {"site": site}
+    table: dict[str, Any] = {"site": site}
     strike = run.timeline(start + records["strike"] / 4)
     motion = Motion.of(run, records)
     untrusted = np.zeros(len(records), bool)
-    path = pd.DataFrame()
 
     if run.config.acc_ug:
         space, untrusted = _in_space(run, records, motion, options, notes)
@@ -50,7 +43,7 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> Leg | None:
     toe_off = run.timeline(start + records["toe_off"] / 4)
     vague = flags & packets.NO_SWING_PEAK > 0
     table |= cycle_times(toe_off, strike, after_gap, vague)
-    first_of_bout = np.asarray(table["first_of_bout"])
+    first_of_bout = table["first_of_bout"]
 
     if site not in ANKLE_SITES:  # a shank does not show when the foot is flat
         flat_start, flat_end = (
@@ -63,17 +56,15 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> Leg | None:
     for name in ("strike_angle", "toe_off_angle"):
         table[name + "_deg"] = np.where(no_angle, np.nan, records[name] / 2)
 
-    strides = pd.DataFrame(table | _yaw_features(run, records))
-    strides["rest_start_s"], strides["rest_end_s"] = run.timeline(start), run.timeline(records["end"])
+    table |= {"rest_start_s": run.timeline(start), "rest_end_s": run.timeline(records["end"])}
+    table |= _yaw_features(run, records) | {"after_gap": after_gap}
     if run.config.acc_ug:
-        strides["heading_change_deg"] += np.where(first_of_bout, 0, motion.pivot_deg)
-        strides["speed_m_s"] = strides["length_m"] / strides["stride_time_s"]
-        if options.turn_flag == "energy":
-            strides["in_turn"] = flags & packets.TURN_ENERGY > 0
-        else:
-            strides["in_turn"] = strides["heading_change_deg"].abs() >= TURN_DEG
-        path = chain(strides, after_gap, options.least_rise)
-    strides["flags"] = joined_flags(
+        heading = table["swing_turn_deg"] + np.where(first_of_bout, 0, motion.pivot_deg)
+        by_energy, by_heading = flags & packets.TURN_ENERGY > 0, np.abs(heading) >= TURN_DEG
+        table["in_turn"] = by_energy if options.turn_flag == "energy" else by_heading
+        table["heading_change_deg"] = heading
+        table["speed_m_s"] = table["length_m"] / table["stride_time_s"]
+    table["flags"] = joined_flags(
         {
             "first_of_bout": first_of_bout,
             "after_gap": after_gap,
@@ -87,25 +78,7 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> Leg | None:
             "no_accelerometer": np.full(len(records), not run.config.acc_ug),
         }
     )
-    return Leg(strides, path)
-
-
-def chain(strides: pd.DataFrame, after_gap: Bools, least_rise_m: float = 0) -> pd.DataFrame:
-    """Add up the steps into a path, in pieces: none is drawn across a gap or a withheld length."""
-    known = strides["length_m"].notna().to_numpy()
-    starts = (after_gap | ~np.append(False, known[:-1]))[known]
-    strides = strides[known]
-    steps = strides[["east_m", "north_m", "rise_m"]].to_numpy(copy=True)
-    # A gyro that lags its accelerometer by 3 ms adds 6 mm of rise to every stride, on any floor.
-    steps[np.abs(steps[:, 2]) < least_rise_m, 2] = 0
-    ends = steps.cumsum(axis=0)
-    begins = np.vstack([np.zeros((1, 3)), ends])[:-1][starts]
-    segment = np.cumsum(starts)
-    path = pd.DataFrame(np.vstack([begins, ends]), columns=["x_m", "y_m", "z_m"])
-    path["time_s"] = np.append(strides["rest_start_s"][starts], strides["rest_end_s"])
-    path["segment"] = np.append(segment[starts], segment)
-    path["site"] = strides["site"].iloc[0] if len(strides) else ""
-    return path.sort_values(["segment", "time_s"], ignore_index=True)
+    return pd.DataFrame(table)
 
 
 def _in_space(
@@ -140,7 +113,7 @@ def _in_space(
         "lift_m": moved.lift_m,
     }
     space = {name: np.where(moved.trusted, values, np.nan) for name, values in lengths.items()}
-    space["heading_change_deg"] = space["swing_turn_deg"] = orientation.turned_deg
+    space["swing_turn_deg"] = orientation.turned_deg
     space["yaw_deg"] = orientation.yaw_start_deg + orientation.turned_deg
     space["drift_m_s"] = moved.leftover_m_s
     return space, ~moved.trusted
@@ -161,7 +134,7 @@ def _after_gap(run: Run, records: Records) -> Bools:
 
 def _yaw_features(run: Run, records: Records) -> dict[str, Floats]:
     """Sums over the stride, of the rate about the axis that was vertical at its first rest."""
-    step_s = 1000 / run.config.rate_mhz
+    step_s = run.config.tick * 1000 / run.config.rate_mhz
     return {
         "yaw_peak_deg_s": 2 * np.sqrt(expand(records["yaw_peak"])),
         "yaw_energy": 4 * expand(records["yaw_energy"]) * step_s,

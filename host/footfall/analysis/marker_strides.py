@@ -10,7 +10,7 @@ from ..notes import Notes
 from ..options import Options
 from ..readers.markers import Foot, Markers
 from .ground import floor_velocity
-from .legs import chain
+from .path import chain
 from .peaks import alternate, gaussian_extremes, zscore_extremes
 from .smoothing import gaussian, rate_of_change
 from .timing import TURN_DEG, cycle_times
@@ -63,7 +63,7 @@ def analyse_markers(markers: Markers, options: Options, notes: Notes) -> list[Ma
             strides = leg.strides(peaks, troughs)
             peaks = troughs = np.arange(len(strides))
         strides = _complete(strides, site, markers.time_s[0], rate_hz, foot.lost)
-        path = chain(strides, np.zeros(len(strides), bool)) if "east_m" in strides else pd.DataFrame()
+        path = chain(strides) if "east_m" in strides else pd.DataFrame()
         legs.append(MarkerLeg(site, strides, path, len(peaks), len(troughs)))
     return legs
 
@@ -225,7 +225,7 @@ def _complete(found: pd.DataFrame, site: str, start_s: float, rate_hz: float, lo
     for name in ("rest_start", "rest_end"):
         strides[name + "_s"] = start_s + found[name].astype(float) / rate_hz
     contacts = (start_s + at.to_numpy(float) / rate_hz for at in (toe_off, strike))
-    strides = strides.assign(site=site, **cycle_times(*contacts, after_gap, vague))  # type: ignore[call-arg]
+    strides = strides.assign(site=site, after_gap=after_gap, **cycle_times(*contacts, after_gap, vague))  # type: ignore[call-arg]
     strides["speed_m_s"] = strides["length_m"] / strides["stride_time_s"]
     if "heading_change_deg" in strides:
         turned = strides["heading_change_deg"]

@@ -65,8 +65,8 @@ class LiveDecoder:
         return [*events, *self._new_strides(), *self._new_turns(), *self._new_gaps()]
 
     def _new_strides(self) -> Iterator[Event]:
-        if self._strides and (leg := reconstruct(self._run, Options(), Notes())):
-            yield from self._rows("stride", leg.strides.tail(self._strides), "heel_strike_s")
+        if self._strides and (strides := reconstruct(self._run, Options(), Notes())) is not None:
+            yield from self._rows("stride", strides.tail(self._strides), "heel_strike_s")
             self._run.forget(packets.STRIDE, _HISTORY)
             self._strides = 0
 
@@ -89,7 +89,7 @@ class LiveDecoder:
 
     def _rows(self, kind: str, table: pd.DataFrame, time_column: str) -> Iterator[Event]:
         names = tables.COLUMNS[kind + "s"].split()[1:]
-        for row in table.to_dict("records"):
+        for row in (dict(zip(table, cells, strict=True)) for cells in table.to_numpy().tolist()):
             values = {name: None if pd.isna(row.get(name)) else row[name] for name in names}
             yield self._event(kind, row[time_column], values)
 

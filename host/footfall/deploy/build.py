@@ -1,13 +1,15 @@
-"""Build the firmware for one kind of MicroPython. All that differs between targets is here."""
+"""Build the firmware for one kind of MicroPython."""
 
-import ast
+import functools
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import footfall_edge
 
 from ..errors import FootfallError
+from .viper import adapt
 
 PACKAGE = Path(footfall_edge.__file__).parent
 _MPY_VERSION = (6, 3)  # MicroPython 1.23 and later
@@ -45,58 +47,27 @@ def modules() -> list[Path]:
     return sorted(path for path in found if "entry" not in path.parts)
 
 
-def adapt(source: str, target: Target) -> str:
-    if target.architecture is None:
-        return source.replace("@micropython.viper\n", "\n")
-    if target.architecture == "x64":
-        return ast.unparse(_SignedLoads().visit(ast.parse(source)))
-    return source
-
-
-def compile_module(source: str, name: Path, target: Target, out: Path) -> None:
+@functools.cache
+def compile_module(source: str, name: str, target: Target) -> bytes:
     import mpy_cross
 
-    out.parent.mkdir(parents=True, exist_ok=True)
-    adapted = out.with_suffix(".py")
-    adapted.write_text(adapt(source, target), encoding="utf-8")
     march = [f"-march={target.architecture}"] if target.architecture else []
-    process = mpy_cross.run(
-        *march, "-s", name.name, "-o", str(out), str(adapted), stderr=subprocess.PIPE, text=True
-    )
-    complaint = process.communicate()[1]
-    adapted.unlink()
-    if process.returncode:
-        raise FootfallError(f"{name} does not compile for {target.architecture}: {complaint}")
+    with tempfile.TemporaryDirectory() as folder:
+        adapted, out = Path(folder, "module.py"), Path(folder, "module.mpy")
+        adapted.write_text(adapt(source, target.architecture), encoding="utf-8")
+        process = mpy_cross.run(*march, "-s", name, "-o", str(out), str(adapted), stderr=subprocess.PIPE, text=True)
+        complaint = process.communicate()[1]
+        if process.returncode:
+            raise FootfallError(f"{name} does not compile for {target.architecture}: {complaint}")
+        return out.read_bytes()
 
 
 def build(target: Target, folder: Path) -> list[Path]:
     """Write the package's .mpy files under `folder`, and return their paths within it."""
+    built = []
     for module in modules():
         source = (PACKAGE.parent / module).read_text(encoding="utf-8")
-        compile_module(source, module, target, folder / module.with_suffix(".mpy"))
-    return [module.with_suffix(".mpy") for module in modules()]
-
-
-class _SignedLoads(ast.NodeTransformer):
-    """On x86-64, viper loads from a `ptr32` without the sign. Put it back."""
-
-    _pointers: frozenset[str] = frozenset()
-
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        if any(ast.unparse(mark) == "micropython.viper" for mark in node.decorator_list):
-            typed = [(a.arg, ast.unparse(a.annotation)) for a in node.args.args if a.annotation]
-            self._pointers = frozenset(name for name, kind in typed if kind == "ptr32")
-            self.generic_visit(node)
-            self._pointers = frozenset()
-        return node
-
-    def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
-        if isinstance(node.target, ast.Subscript):
-            raise FootfallError(f"line {node.lineno}: in a kernel, write p[i] = p[i] + x in full")
-        return self.generic_visit(node)
-
-    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        self.generic_visit(node)
-        if isinstance(node.ctx, ast.Load) and ast.unparse(node.value) in self._pointers:
-            return ast.parse(f"({ast.unparse(node)} << 32) >> 32", mode="eval").body
-        return node
+        built.append(module.with_suffix(".mpy"))
+        (folder / module).parent.mkdir(parents=True, exist_ok=True)
+        (folder / built[-1]).write_bytes(compile_module(source, module.name, target))
+    return built

@@ -42,11 +42,13 @@ def split(lines: list[str]) -> tuple[str, Rows]:
 
 def find_layout(name: str, rows: Rows) -> Layout:
     data = [i for i, row in enumerate(rows) if _is_data(row)]
+    # A table of events may have as much text as numbers.
+    data = data or [i for i, row in enumerate(rows) if any(map(_is_value, row))]
     if not data:
         raise InputError(f"{name}: no rows of numbers were found near the top of the file")
     width = Counter(_width(rows[i]) for i in data).most_common(1)[0][0]
     # Numbers among the title lines, as in a TRC file, have headings after them.
-    headings = [i for i in range(data[min(5, len(data) - 1)]) if _is_heading(rows[i], width)]
+    headings = [i for i in range(data[min(5, len(data) - 1)]) if i not in data and _is_heading(rows[i], width)]
     first = next((i for i in data if not headings or i > headings[-1]), data[0])
     headings = [i for i in headings if i < first][-3:]
     sample = [rows[i] for i in data if i >= first]
@@ -88,7 +90,7 @@ def _is_data(row: list[str]) -> bool:
 
 
 def _is_heading(row: list[str], width: int) -> bool:
-    return not _is_data(row) and sum(map(bool, row)) >= 2 and _width(row) >= min(width / 2, width - 2)
+    return sum(map(bool, row)) >= min(2, width) and _width(row) >= min(width / 2, width - 2)
 
 
 def _is_units(row: list[str]) -> bool:

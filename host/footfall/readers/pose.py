@@ -29,6 +29,7 @@ _QUATERNION = ("qw", "qx", "qy", "qz")
 @dataclass(frozen=True)
 class Pose:
     name: str
+    columns: dict[str, str]
     time_s: Floats
     rate_hz: float
     position: Floats
@@ -77,7 +78,8 @@ def read_pose(table: Table, options: Options, notes: Notes) -> Pose:
         if "pitch" in needed and columns[4].quantity == "angle" and not options.angle_unit:
             degrees = size_of("angle", columns[4].unit)
         upright = np.cos(np.radians(rows[:, 5] * degrees)) if "pitch" in needed else np.ones(len(rows))
-    return Pose(name, time_s, rate_hz, space.to_z_up(position, up), np.unwrap(yaw, period=360), upright)
+    headings = {key: found[key].heading for key in needed}
+    return Pose(name, headings, time_s, rate_hz, space.to_z_up(position, up), np.unwrap(yaw, period=360), upright)
 
 
 def _sizes(time_s: Floats, position: Floats, stated: str | None) -> list[tuple[str, float, float, float]]:

@@ -72,6 +72,10 @@ class Table:
     def preamble_text(self) -> str:
         return "\n".join(" ".join(row) for row in self.layout.preamble)
 
+    def whole(self) -> pd.DataFrame:
+        """Every cell, unconverted, by column index. For small tables."""
+        return pd.concat(self._frames([column.index for column in self.columns]), ignore_index=True)
+
     def chunks(self, columns: Sequence[Column], notes: Notes) -> Iterator[Floats]:
         """These columns as floats. An empty cell is NaN, and a date or clock time is seconds."""
         frames = self._frames(sorted({column.index for column in columns}))
@@ -179,6 +183,19 @@ def open_table(source: Path | pd.DataFrame, name: str = "the table") -> Table:
     return _from_workbook(source) if head.startswith(b"PK\3\4") else _TextTable(source, head)
 
 
+def read_text_rows(path: Path) -> list[list[str]]:
+    """A small table that is mostly text, such as a manifest."""
+    head = read_head(path)
+    if head.startswith(b"PK\3\4"):
+        return _as_text(_sheet(path).itertuples(index=False))
+    lines = path.read_text(_encoding(head), errors="replace").splitlines()
+    separator = max(",;\t", key=lambda mark: sum(mark in line for line in lines))
+    try:
+        return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)]
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be read as a table: {error}") from error
+
+
 def read_head(path: Path) -> bytes:
     """The first bytes of a file, after checking that it is one that can be read."""
     try:
@@ -232,7 +249,7 @@ def _from_frame(frame: pd.DataFrame, name: str) -> Table:
     return _FrameTable(name, Layout(columns, 0, [], sample, "."), frame)
 
 
-def _from_workbook(path: Path) -> Table:
+def _sheet(path: Path) -> pd.DataFrame:
     try:
         with zipfile.ZipFile(path) as archive:
             if "xl/workbook.xml" not in archive.namelist():
@@ -246,7 +263,11 @@ def _from_workbook(path: Path) -> Table:
     long = [title for title, sheet in sheets.items() if 2 * len(sheet) >= longest]
     if len(long) > 1:
         raise InputError(f"{path} has data on the sheets {', '.join(long)}: save each as a file")
-    sheet = sheets[long[0]]
+    return sheets[long[0]]
+
+
+def _from_workbook(path: Path) -> Table:
+    sheet = _sheet(path)
     top = _as_text(islice(sheet.itertuples(index=False), limits.MAX_HEADER_ROWS))
     layout = find_layout(str(path), top)
     return _FrameTable(str(path), layout, sheet.iloc[layout.first_row :].infer_objects())

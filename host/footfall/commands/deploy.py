@@ -1,0 +1,32 @@
+import re
+from argparse import Namespace
+from typing import Any
+
+from footfall_edge import settings as hub_settings
+
+from ..deploy.install import install, platform_of
+from ..errors import InputError
+from .terminal import say
+
+
+def run(given: Namespace) -> None:
+    if given.name and not re.fullmatch(r"(?!COM\d+$)\w[\w-]{0,25}", given.name, re.ASCII | re.IGNORECASE):
+        raise InputError("--name takes up to 26 letters, digits, hyphens and underscores")
+    if not 50 <= given.sample_rate <= 416:
+        raise InputError("--sample-rate must be 50 to 416")
+    pins = given.scl, given.sda
+    if pins.count(None) == 1 or (None in pins and not hub_settings.BOARDS[given.board]):
+        raise InputError(f"give both --scl and --sda: the GPIO pins that the IMU has on the {given.board}")
+    settings: dict[str, Any] = {"format": hub_settings.FORMAT, "name": given.name, "site": given.site}
+    settings |= {"board": given.board, "rate_hz": given.sample_rate}
+    settings["sagittal"] = given.displacement == "sagittal"
+    settings["published_turns"] = given.turn_method == "published"
+    if None not in pins:
+        # On an RP2040, each pair of pins belongs to one of the two buses.
+        settings["i2c"] = [given.sda // 2 % 2 if platform_of(given.board) == "rp2" else 0, *pins]
+    if given.uart:
+        settings["uart"] = [*given.uart, 115_200]
+    about = install(given.port, settings, not given.no_bluetooth, say)
+    rate_hz = about["detector"]["rate_mhz"] / 1000
+    say(f"{about['name']} is running: {about['chip']} at {rate_hz:g} Hz, worn at the {given.site}.")
+    say(f"Next: footfall record {given.port if given.no_bluetooth else about['name']} --out walk.db")

@@ -1,0 +1,34 @@
+import asyncio
+import signal
+from argparse import Namespace
+from contextlib import suppress
+
+from ..bridge.recorder import Recorder
+from ..text import counted
+from .live_view import live_view
+from .terminal import say
+
+
+def run(given: Namespace) -> int:
+    recorder = Recorder(given.inputs, given.out)
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    with suppress(KeyboardInterrupt):  # the usual way to stop
+        asyncio.run(_record(recorder, given.duration))
+    absent = {hub: h for hub, h in recorder.health.items() if h.state == "failed" or not h.connections}
+    for hub, health in absent.items():
+        say(f"footfall: {hub} was not recorded: {health.detail or 'it was never reached'}", error=True)
+    for health in recorder.health.values():
+        if health.connections and (health.state != "recording" or health.held_bytes > 500):
+            say(f"Warning: {health.name} may still hold strides. Record to the same file to fetch them.", error=True)
+    if given.out.exists():
+        packets = sum(health.packets for health in recorder.health.values())
+        say(f"Stored {counted(packets, 'packet')}. Next: footfall analyze {given.out} --out results")
+    return int(bool(absent))
+
+
+async def _record(recorder: Recorder, duration_s: float | None) -> None:
+    async with recorder.running() as events:
+        with live_view(recorder.health) as show, suppress(TimeoutError):
+            async with asyncio.timeout(duration_s):
+                async for event in events:
+                    show(event)

@@ -1,0 +1,67 @@
+import asyncio
+import math
+import shlex
+import signal
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+from footfall_sim.bench import Bench
+from footfall_sim.faults import FAULTS
+from footfall_sim.scenario import Played, Scenario, link_kind, open_to_others
+from footfall_sim.walker.walker import Walker
+
+from ..errors import InputError
+from .arguments import by_site, options_from
+from .live_view import live_view
+from .terminal import say, show_notes
+
+DEMO_SITES = ("left_foot", "right_foot", "lower_back")
+
+
+def run(given: Namespace) -> None:
+    words = given.inputs or DEMO_SITES
+    sources: dict[str, Played] = dict(by_site([word for word in words if "=" in word]))
+    sources |= dict.fromkeys([word for word in words if "=" not in word], Walker())
+    speed = given.speed or (math.inf if given.record else 1)
+    if speed == math.inf and not given.record:
+        raise InputError("--speed max needs --record: no other program could keep up")
+    link = link_kind(given.link, for_others=not given.record)
+    scenario = Scenario(sources, link, FAULTS[given.faults], given.seed, given.chip, options_from(given))
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    if given.record:
+        record(scenario, given.record, speed)
+        say(f"Next: footfall analyze {given.record} --out results")
+    else:
+        with suppress(KeyboardInterrupt):
+            scenario.run(lambda bench: _serve(bench, scenario, speed), speed)
+
+
+def record(scenario: Scenario, capture: Path, speed: float) -> None:
+    async def job(bench: Bench) -> None:
+        _introduce(scenario)
+        recorder = bench.recorder(capture)
+        with live_view(recorder.health) as show:
+            await bench.record(recorder, show)
+        if faults := +bench.tally:
+            say("Faults injected: " + ", ".join(f"{n} {name.replace('_', ' ')}" for name, n in faults.items()))
+
+    scenario.run(job, speed)
+
+
+def _introduce(scenario: Scenario) -> None:
+    show_notes(scenario.notes.assumptions, scenario.notes.warnings)
+    say(f"The firmware runs on {scenario.interpreter.title}, and reads a simulated {scenario.chip}.")
+
+
+async def _serve(bench: Bench, scenario: Scenario, speed: float) -> None:
+    async with open_to_others(bench) as environment:
+        _introduce(scenario)
+        variables = [f"{name}={shlex.quote(value)}" for name, value in environment.items()]
+        say("To connect, run this in another terminal:")
+        say("  " + " ".join([*variables, "footfall record", *bench.addresses.values(), "--out capture.db"]))
+        if speed != 1:
+            say("At this speed the hubs' clocks outrun the host's, and will not be aligned.")
+        await asyncio.sleep(bench.end_s)
+        say("The recording has ended. The hubs keep what has not been fetched; Ctrl-C stops them.")
+        await asyncio.Future()

@@ -1,0 +1,26 @@
+"""Text for people."""
+
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that a name cannot steer the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def figure(value: Any, decimals: int = 2, unit: str = "") -> str:
+    """A dash stands for what could not be measured."""
+    if value is None or str(value) in ("nan", "<NA>"):
+        return "-"
+    return f"{round(value, decimals) + 0:,.{decimals}f} {unit}".strip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60} min"
+    return f"{minutes} min {rest} s" if minutes else f"{seconds:.1f} s"
