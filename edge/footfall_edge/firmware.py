@@ -19,7 +19,8 @@ from .link.serial import SerialLink
 from .link.session import Hub
 from .sampler import Sampler
 
-OUTBOX_BYTES = const(28_000)  # over five minutes at 130 steps a minute
+OUTBOX_BYTES = const(24_000)  # five minutes at 130 steps a minute
+_LATE_BYTES = const(300)
 SLEEP_MS = const(50)
 _FAULT = "Footfall cannot start: "
 
@@ -66,6 +67,7 @@ def run() -> None:
 def _build() -> "tuple[Sampler, list[Port]]":
     gc.collect()
     outbox = Outbox(OUTBOX_BYTES)  # first, while the heap still has that much in one piece
+    outbox.late_bytes = _LATE_BYTES
     settings = stored.load()
     chip = identify(open_bus(settings["i2c"]), settings["rate_hz"])
     detection = {

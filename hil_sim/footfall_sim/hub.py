@@ -74,7 +74,7 @@ class SimulatedHub:
         began = loop.time()
         path = ["lib", *([str(self.firmware)] if self.firmware else [])]
         platform = "esp32" if self.feed.chip == "MPU6886" else "rp2"
-        board = json.dumps({"platform": platform, "chip": self.feed.chip, "pins": self._pins, "path": path, "files": "."})
+        board = json.dumps({"platform": platform, "chip": self.feed.chip, "pins": self._pins, "path": path})
         code = f"import sys; sys.path.append({str(self._library)!r}); from board import power; power.on({board!r})"
         self.boots += 1
         with subprocess.Popen(

@@ -1,6 +1,8 @@
 """The command line. Each command is a module of `commands`, imported only when it is run."""
 
 import argparse
+import atexit
+import gc
 import math
 import os
 import sys
@@ -22,6 +24,7 @@ _HUB_OPTIONS = ("displacement", "turn_method")
 
 
 def main(arguments: list[str] | None = None) -> int:
+    atexit.register(gc.freeze)  # spares a last collection over all that numba and pandas loaded
     parser = _parser()
     given, extra = parser.parse_known_args(arguments)
     if extra and (not hasattr(given, "inputs") or any(word.startswith("-") for word in extra)):

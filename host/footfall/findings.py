@@ -19,6 +19,7 @@ from .notes import Notes
 from .options import Options
 from .results import Results
 from .runs import Run
+from .sources import INPUT_NAMES
 
 _TIME_COLUMNS = {
     "strides": ["toe_off_s", "heel_strike_s", "foot_flat_start_s", "foot_flat_end_s"],
@@ -102,7 +103,8 @@ class Findings:
             figures["head_pose"] = summary.summarise_steps(found["steps"])
         defaults = asdict(Options())
         changed = {k: v for k, v in asdict(self.options).items() if v != defaults[k]}
-        details = {"inputs": self.inputs, "options": changed, **asdict(self.notes)}
+        inputs = {site: self.inputs[site] for site in INPUT_NAMES if site in self.inputs}
+        details = {"inputs": inputs, "options": changed, **asdict(self.notes)}
         return summary.plain(figures | self.extra | details)
 
     def _warn(self, found: dict[str, pd.DataFrame]) -> None:

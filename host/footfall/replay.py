@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -66,9 +67,9 @@ def replay(
     long = duration_s * recording.rate_hz > _WORTH_COMPILING
     player = _Player(config, machine_code if long and importlib.util.find_spec("numba") else unchanged)
     knots: list[tuple[float, float]] = []
-    for block in recording.blocks():
+    for block, samples in _prepared(recording):
         knots += _knots(block, recording, follows_on=block.start == player.position and bool(knots))
-        for time_s in player.play(block):
+        for time_s in player.play(block, samples):
             progress(f"Detecting {site}", (time_s - recording.start_s) / duration_s)
     player.finish()
     if not knots:
@@ -76,6 +77,24 @@ def replay(
     samples, times_s = np.array(knots).T
     player.run.timeline = Timeline(samples, times_s, recording.rate_hz)
     return player.run
+
+
+def _prepared(recording: ImuRecording) -> Iterator[tuple[Block, np.ndarray]]:
+    """Each block with its samples, made ready on another core while the last one is played."""
+    blocks = recording.blocks()
+
+    def prepare() -> tuple[Block, np.ndarray] | None:
+        if not (block := next(blocks, None)):
+            return None
+        samples = to_samples(block.motion)
+        samples[:, 6] = block.clipped * frames.CLIPPED + block.filled * frames.FILLED
+        return block, samples
+
+    with ThreadPoolExecutor(1) as helper:
+        coming = helper.submit(prepare)
+        while ready := coming.result():
+            coming = helper.submit(prepare)
+            yield ready
 
 
 def _knots(block: Block, recording: ImuRecording, follows_on: bool) -> list[tuple[float, float]]:
@@ -102,15 +121,13 @@ class _Player:
         self._recent_field = np.empty((0, 3))
         self._field_scale = 0.0  # only ratios of the field matter, so its unit need not be known
 
-    def play(self, block: Block) -> Iterator[float]:
+    def play(self, block: Block, samples: np.ndarray) -> Iterator[float]:
         """Yield the time reached, now and then."""
         while self.position < block.start:
             missing = min(block.start - self.position, _LONGEST_SKIP)
             self._detector.skip(missing, packets.MISSING_SAMPLES)
             self._collect()
             self.position += missing
-        samples = to_samples(block.motion)
-        samples[:, 6] = block.clipped * frames.CLIPPED + block.filled * frames.FILLED
         for start in range(0, len(samples), _BLOCK):
             part = samples[start : start + _BLOCK]
             if block.field is not None:
@@ -128,6 +145,8 @@ class _Player:
     def _collect(self) -> None:
         self.run.newest = self.position
         for packet in split_packets(self._outbox.drain()):
+            if packet[0] & 31 == packets.CONTACT:  # only of use live
+                continue
             record = self.run.add(packet)
             if record and record[0] == packets.STRIDE and len(self._recent_field):
                 self._send_field(record[1][0])

@@ -8,6 +8,7 @@ import numpy as np
 
 from footfall_edge.detector.config import Config
 from footfall_edge.link import packets
+from footfall_edge.link.decoder import Decoder
 
 from .arrays import Floats, Ints
 
@@ -76,7 +77,7 @@ class Run:
 
     def __post_init__(self) -> None:
         self.timeline = Timeline(np.zeros(1), np.zeros(1), self.config.rate_mhz / 1000)
-        self._decoder = packets.Decoder()
+        self._decoder = Decoder()
         self._values = {kind: array("q") for kind in _NAMES}
         self._lost_after: int | None = None
         self._last_sent = 0
@@ -104,7 +105,7 @@ class Run:
             self.gaps.append(Gap(sample, sample + values[1], cause))
         self._last_sent = max(self._last_sent, sample)
         self.newest = max(self.newest, sample)
-        self._values[kind].extend(values)
+        self._values[kind].fromlist(values)
         return record
 
     def mark_loss(self) -> None:

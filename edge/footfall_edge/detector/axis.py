@@ -80,8 +80,8 @@ def track_axis(
             state[_RISING] = _RISE_TICKS
             state[_RISE_SPEED] = 0
             state[_WAIT] = 0
-            idle = (stamps[frame] - state[_LAST_ONSET]) & _SAMPLE_MASK
-            state[_LAST_ONSET] = stamps[frame]
+            idle = (stamps[frame >> 1] - state[_LAST_ONSET]) & _SAMPLE_MASK
+            state[_LAST_ONSET] = stamps[frame >> 1]
             if idle > state[_STANDING_FRAMES] and state[_TRUST] > 1:
                 state[_TRUST] = 1
         if state[_WAIT]:

@@ -116,7 +116,7 @@ def condition(
                         state[_LEARNED] = state[_LEARNED] + 1
                     if state[_WINDOWS] < _SLEEP_WINDOWS:
                         state[_WINDOWS] = state[_WINDOWS] + 1
-            if state[_WINDOWS] == _SLEEP_WINDOWS:
+            if state[_WINDOWS] == _SLEEP_WINDOWS and not head & 1:
                 continue
 
         mark = samples[at + 6]
@@ -148,6 +148,7 @@ def condition(
                 else:
                     motion[k + axis] = (x * state[_ACC_SCALE]) >> 13
         marks[frame] = mark
-        stamps[frame] = (state[COUNTER] - count - 1) & _SAMPLE_MASK
+        if not frame & 1:
+            stamps[frame >> 1] = (state[COUNTER] - count - 1) & _SAMPLE_MASK
         head += 1
     return head

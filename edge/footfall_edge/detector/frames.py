@@ -6,6 +6,7 @@ only inline constants of its own module, so kernels repeat the ones they use; a 
 """
 
 from ..compat import const, words
+from ..link.packets import SAMPLE_MASK
 
 SAMPLE_WORDS = const(7)  # an input sample: gyro x, y, z, accelerometer x, y, z, then 0 or FILLED
 
@@ -30,4 +31,8 @@ class Frames:
         self.mask = size - 1
         self.motion = words(6 * size)  # gyro, then accelerometer
         self.marks = words(size)
-        self.stamps = words(size)  # the sample counter
+        self.stamps = words(size // 2)  # of even frames: neither sleep nor a gap splits a pair
+
+    def stamp(self, frame: int) -> int:
+        """The sample counter at a frame."""
+        return (self.stamps[(frame & self.mask) >> 1] + (frame & 1)) & SAMPLE_MASK

@@ -30,10 +30,9 @@ _HARD_LANDING = const(15_000)  # shock a second: a runner has several times this
 
 def _twist_sine(spatial: ptr32) -> int:
     """The sine of half the rotation about the vertical, in Q12."""
-    sine = 0
-    for i in range(3):
-        sine += (spatial[integrate.ROTATION + 1 + i] >> 15) * spatial[integrate.GRAVITY + i]
-    sine = max(-4096, min(4096, sine >> 12))
+    sine = (spatial[integrate.ROTATION + 1] >> 15) * spatial[integrate.GRAVITY]
+    sine += (spatial[integrate.ROTATION + 2] >> 15) * spatial[integrate.GRAVITY + 1]
+    sine = (sine + (spatial[integrate.ROTATION + 3] >> 15) * spatial[integrate.GRAVITY + 2]) >> 12
     return -sine if spatial[integrate.ROTATION] < 0 else sine
 
 
@@ -54,12 +53,12 @@ def _is_tilted(spatial: ptr32) -> bool:
 
 
 def _square(value: int) -> int:
-    value = min(abs(value), 10_000)
-    return value * value
+    return value * value if -10_000 < value < 10_000 else 100_000_000
 
 
 class Judge:
     def __init__(self, config: Config) -> None:
+        self.saw_contacts = False  # in the movement last judged
         self._has_acc = config.acc_ug > 0
         self._degree = config.swept(1)
         self._shortest = config.frames(_SHORTEST_MS)
@@ -93,11 +92,11 @@ class Judge:
             speed += _square(spatial[integrate.VELOCITY + i] // self._per_cm_s)
         return speed < cm_s * cm_s
 
-    def shows_contacts(self, spatial: ptr32, swing: Swing) -> bool:
+    def _shows_contacts(self, swing: Swing, turned: int) -> bool:
         """Was there a push and a swing, and not just some pitch that came with a spin?"""
         pushed = swing.toe_off_angle < -_PUSH_DEG * self._degree
         lasted = swing.strike - swing.toe_off >= self._shortest_swing
-        return pushed and lasted and swing.size // self._degree > self._turned(spatial) // 6
+        return pushed and lasted and swing.size // self._degree > turned // 6
 
     def moved(self, sums: ptr32) -> bool:
         return sums[describe.LAST_MOVING] - sums[describe.FIRST_FLAT_END] >= self._shortest
@@ -107,8 +106,8 @@ class Judge:
         count = sums[describe.FRAMES]
         if not self.moved(sums):
             return False
-        swung = self.shows_contacts(spatial, swing)
         turned = self._turned(spatial)
+        swung = self.saw_contacts = self._shows_contacts(swing, turned)
         points = int(start & end & frames.FLAT > 0)
         if swung:
             points += 2 if swing.size > _CLEAR_SWING_DEG * self._degree else 1
@@ -128,13 +127,14 @@ class Judge:
             points += int(swing.size > 0) + int(travel > _PIVOT_CM * _PIVOT_CM and not swung)
         if _is_tilted(spatial):
             points -= 1
+        if points < _ENOUGH:
+            return False
+        if self._has_landed(spatial, count) or sums[describe.MARKS] & (frames.CLIPPED | frames.FILLED):
+            return True
+        # With no impact to show that the leg bore weight, it must have come to rest.
         if (start | end) & frames.SETTLED:
-            stood = self._is_slower(spatial, _SLOW_CM_S * (2 if points >= _PLAIN else 1))
-        else:
-            stood = start & end & frames.FLAT > 0 and self._is_slower(spatial, _STOPPED_CM_S)
-        landed = self._has_landed(spatial, count)
-        damaged = sums[describe.MARKS] & (frames.CLIPPED | frames.FILLED)
-        return bool(stood or landed or damaged) and points >= _ENOUGH
+            return self._is_slower(spatial, _SLOW_CM_S * (2 if points >= _PLAIN else 1))
+        return start & end & frames.FLAT > 0 and self._is_slower(spatial, _STOPPED_CM_S)
 
     def _turned(self, spatial: ptr32) -> int:
         """Degrees about the vertical or, where that is unknown, about any axis."""

@@ -19,12 +19,11 @@ class Leg:
     def __init__(self, config: Config, outbox: Outbox, compiler: Compiler) -> None:
         self._outbox = outbox
         self._delay = config.frames(_DELAY_MS)
-        history = self._delay + config.frames(rests.HALF_WINDOW_MS) + config.group
+        history = self._delay + config.frames(rests.HALF_WINDOW_MS) + config.group + 1
         self.ring = Frames(history + config.block)
         mask = self.ring.mask
         self._pitches = words(mask + 1)
         self._filtered = words(config.block)
-        self._planar = words(6 * (mask + 1)) if config.sagittal else None
         self._find_rests = compiler(rests.find_rests)
         self._track_axis = compiler(axis.track_axis)
         self._bandpass = compiler(bandpass.bandpass)
@@ -35,7 +34,7 @@ class Leg:
         self._filter = bandpass.bandpass_state(config, mask)
         self._cycle = cycle.cycle_state(config, mask)
         self._contacts = contacts.contacts_state(config, mask, self._delay)
-        self._strides = Strides(config, self.ring, self._pitches, self._planar, outbox, compiler)
+        self._strides = Strides(config, self.ring, self._pitches, outbox, compiler)
         self._behind = 0  # frames that `Strides` has yet to see
         self._restart(0)
 
@@ -46,7 +45,7 @@ class Leg:
         ring, pitches = self.ring, self._pitches
         self._find_rests(self._rests, ring.motion, ring.marks, start, stop)
         self._track_axis(
-            self._axis, ring.motion, ring.marks, ring.stamps, pitches, self._planar or pitches,
+            self._axis, ring.motion, ring.marks, ring.stamps, pitches, self._strides.planar or pitches,
             start, stop
         )  # fmt: skip
         self._bandpass(self._filter, pitches, self._filtered, start, stop)
@@ -57,8 +56,8 @@ class Leg:
             self._behind += head - start
             self._catch_up(head, self._delay)
             if self._contacts[contacts.STRUCK] and self._strides.plausible:
-                frame = (head - 1 - (self._contacts[contacts.AGE] >> 2)) & ring.mask
-                self._outbox.values[0] = ring.stamps[frame] & packets.CONTACT_MASK
+                frame = head - 1 - (self._contacts[contacts.AGE] >> 2)
+                self._outbox.values[0] = ring.stamp(frame) & packets.CONTACT_MASK
                 self._outbox.put(packets.CONTACT)
             start = head
 
@@ -66,7 +65,7 @@ class Leg:
         rests.mark_last_rest(self._rests, self.ring.marks)
         self._catch_up(head, 0)
         self._strides.interrupt((head - 1) & self.ring.mask)
-        self._restart(head)
+        self._restart(head + (head & 1))
 
     def _catch_up(self, head: int, delay: int) -> None:
         if self._behind > delay:

@@ -52,6 +52,7 @@ class Detector:
     def finish(self) -> None:
         """No sample follows on from the last: send whatever is complete."""
         self._site.finish(self._head)
+        self._head = (self._head + (self._head & 1)) & self._site.ring.mask
         condition.wake(self._state)
 
     def skip(self, count: int, cause: int) -> None:

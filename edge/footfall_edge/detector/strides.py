@@ -7,7 +7,7 @@ from ..compat import Compiler, const, ptr32, words
 from ..link import packets
 from ..link.outbox import Outbox
 from . import describe, frames, integrate, judge
-from .config import PER_DEG_S, Config
+from .config import Config
 from .cycle import BEST_MATCH
 from .rests import HALF_WINDOW_MS
 from .swing import Swing
@@ -31,21 +31,12 @@ def velocity_shift(travel_shift: int) -> int:
     return (travel_shift + 7) // 2
 
 
-def _rounded(value: int, shift: int) -> int:
-    return (value + (1 << shift >> 1)) >> shift
-
-
 class Strides:
     def __init__(
-        self,
-        config: Config,
-        ring: frames.Frames,
-        pitches: ptr32,
-        planar: "ptr32 | None",
-        outbox: Outbox,
-        compiler: Compiler,
+        self, config: Config, ring: frames.Frames, pitches: ptr32, outbox: Outbox, compiler: Compiler
     ) -> None:
-        self._ring, self._pitches, self._planar, self._outbox = ring, pitches, planar, outbox
+        self._ring, self._pitches, self._outbox = ring, pitches, outbox
+        self.planar = words(len(ring.motion)) if config.sagittal else None  # filled by `track_axis`
         self._describe = compiler(describe.describe)
         self._integrate = compiler(integrate.integrate)
         self._average_rest = compiler(describe.average_rest)
@@ -54,11 +45,11 @@ class Strides:
         self._sums = describe.describe_state(config, ring.mask)
         self._spatial = integrate.integrate_state(config, ring.mask)
         self._travelled = self._spatial
-        if planar is not None:
+        if config.sagittal:
             self._travelled = integrate.integrate_state(config, ring.mask)
         self._swing = Swing(config)
         self._judge = judge.Judge(config)
-        self._start_rest, self._end_rest, self._planar_rest = words(6), words(6), words(6)
+        self._start_rest, self._end_rest = words(6), words(6)
         self._half_window = config.frames(HALF_WINDOW_MS)
         self._longest = min(integrate.MAX_FRAMES, config.frames(integrate.MAX_MS))
         self._tick, self._group = config.tick, config.group
@@ -79,8 +70,8 @@ class Strides:
             limit = min(stop, start + self._longest - sums[describe.FRAMES])
             end = self._describe(sums, ring.motion, ring.marks, self._pitches, start, limit)
             self._integrate(self._spatial, ring.motion, start, end)
-            if self._planar is not None:
-                self._integrate(self._travelled, self._planar, start, end)
+            if self.planar is not None:
+                self._integrate(self._travelled, self.planar, start, end)
             frame = (end - 1) & ring.mask
             mark = ring.marks[frame]
             if mark & (frames.TOE_OFF | frames.STRIKE):
@@ -101,9 +92,10 @@ class Strides:
         self._start_rest, self._end_rest = self._end_rest, self._start_rest
         self._restart_description(self._sums, self._start_rest)
         self._restart_integration(self._spatial, self._ring.motion, frame, self._start_rest)
-        if self._planar is not None:
-            self._average(self._planar_rest, self._planar, frame, self._half_window if mark else 0)
-            self._restart_integration(self._travelled, self._planar, frame, self._planar_rest)
+        if self.planar is not None:
+            spare = self._end_rest  # not needed until this movement ends
+            self._average(spare, self.planar, frame, self._half_window if mark else 0)
+            self._restart_integration(self._travelled, self.planar, frame, spare)
         self._swing.clear()
         self._start_marks = mark
         self._flags = 0 if mark else packets.NO_REST
@@ -165,17 +157,17 @@ class Strides:
         flags |= sums[describe.MARKS] & (frames.CLIPPED | frames.FILLED)
         if sums[describe.TURN_ENERGY] > _TURN_ENERGY * count // self._tick:
             flags |= packets.TURN_ENERGY
-        if not self._judge.shows_contacts(spatial, swing):
+        if not self._judge.saw_contacts:
             # A shuffle or a spin: the bounds of the movement stand in for the contacts.
             flags |= packets.NO_SWING_PEAK
             swing.flat_end = sums[describe.FIRST_FLAT_END]
             swing.toe_off, swing.strike = 4 * swing.flat_end, 4 * last_moving
         shock = spatial[integrate.SHOCK]
-        values[_END] = self._ring.stamps[frame]
+        values[_END] = self._ring.stamp(frame)
         values[_END + 1] = count
         values[_END + 2] = swing.toe_off
         values[_END + 3] = swing.strike
-        values[_END + 4] = swing.flat_end or NO_TIME
+        values[_END + 4] = swing.flat_end or (0 if self._start_marks & frames.FLAT else NO_TIME)
         values[_END + 5] = NO_TIME if last_moving + self._group > count else last_moving + self._group
         values[_END + 6] = count + 1 - spatial[integrate.SHOCK_MOMENT] // max(1, shock >> 7)
         values[_END + 7] = spatial[integrate.JOLT_AT]
@@ -184,7 +176,7 @@ class Strides:
         values[_FLAGS + 1] = BEST_MATCH - sums[describe.MATCH]
         values[_FLAGS + 2] = swing.toe_off_angle // self._half_degree
         values[_FLAGS + 3] = swing.strike_angle // self._half_degree
-        values[_FLAGS + 4] = _rounded(self._pivot, 3)
+        values[_FLAGS + 4] = (self._pivot + 4) >> 3
         values[_YAW] = packets.shrink(sums[describe.YAW_PEAK])
         values[_YAW + 1] = packets.shrink(sums[describe.YAW_ENERGY])
         values[_YAW + 2] = packets.shrink(sums[describe.YAW_JERK])
@@ -192,15 +184,13 @@ class Strides:
         values[_YAW + 4] = spatial[integrate.APEX]
 
     def _write_motion(self, values: ptr32) -> None:
-        travelled = self._travelled
+        travelled, start, end = self._travelled, self._start_rest, self._end_rest
+        shift = self._velocity_shift
         truncated = self._sums[describe.FRAMES] >> 1  # each frame's travel was rounded down
         for i in range(4):
-            values[_ROTATION + i] = _rounded(self._spatial[integrate.ROTATION + i], 15)
+            values[_ROTATION + i] = (self._spatial[integrate.ROTATION + i] + 16384) >> 15
         for i in range(3):
-            velocity = travelled[integrate.VELOCITY + i]
-            values[_VELOCITY + i] = _rounded(velocity, self._velocity_shift)
-            values[_TRAVEL + i] = _rounded(travelled[integrate.TRAVEL + i] + truncated, 5)
-            values[_GRAVITY + i] = self._start_rest[3 + i]
-            values[_GRAVITY + 3 + i] = self._end_rest[3 + i]
-            values[_SPIN + i] = (self._start_rest[i] + PER_DEG_S // 2) // PER_DEG_S
-            values[_SPIN + 3 + i] = (self._end_rest[i] + PER_DEG_S // 2) // PER_DEG_S
+            values[_VELOCITY + i] = (travelled[integrate.VELOCITY + i] + (1 << shift >> 1)) >> shift
+            values[_TRAVEL + i] = (travelled[integrate.TRAVEL + i] + truncated + 16) >> 5
+            values[_GRAVITY + i], values[_GRAVITY + 3 + i] = start[3 + i], end[3 + i]
+            values[_SPIN + i], values[_SPIN + 3 + i] = (start[i] + 8) >> 4, (end[i] + 8) >> 4

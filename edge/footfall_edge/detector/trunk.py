@@ -45,7 +45,7 @@ class _Stretch:
 
 class Trunk:
     def __init__(self, config: Config, outbox: Outbox, compiler: Compiler) -> None:
-        self.ring = frames.Frames(config.block + 1)
+        self.ring = frames.Frames(config.block + 2)
         self._outbox = outbox
         self._track_yaw = compiler(yaw.track_yaw)
         self._yaw = yaw.yaw_state(config, self.ring.mask)
@@ -112,7 +112,7 @@ class Trunk:
             self._sizes[self._pieces] = self._tenths(abs(piece.angle)) // 10
         self._pieces = min(self._pieces + 1, 63)
         turn.take(piece)
-        self._end_stamp = self.ring.stamps[(head - 1) & self.ring.mask]
+        self._end_stamp = self.ring.stamp(head - 1)
 
     def _tenths(self, angle: int) -> int:
         whole = angle // self._ten_degrees

@@ -22,6 +22,7 @@ class Outbox:
     def __init__(self, size: int, compiler: Compiler = unchanged) -> None:
         self.values = words(packets.MAX_FIELDS)
         self.size = size
+        self.late_bytes = size  # behind this backlog, a contact would be too late to cue anything
         self.used = 0
         self.oldest = 0  # the number of the first packet held; its low bits are its sequence number
         self.lost = 0  # records refused and not yet reported
@@ -34,6 +35,8 @@ class Outbox:
         self._copy = compiler(copy)
 
     def put(self, kind: int) -> None:
+        if kind == packets.CONTACT and self.used > self.late_bytes:
+            return
         if self.lost or self.used + packets.RECORD_BYTES[kind] > self.size:
             self.lost = min(self.lost + 1, packets.CONTACT_MASK)
         else:

@@ -1,4 +1,4 @@
-"""The packet codec, for hub and host. It does no I/O; docs/protocol.md describes the format.
+"""The packets' layout, and the half of the codec that writes them. No I/O; docs/protocol.md describes the format.
 
 A record is a row of integer fields, packed least significant bit first and cut into packets. Each
 packet starts with a header byte (version, type) and a 16-bit sequence number.
@@ -39,7 +39,7 @@ FIFO_OVERRUN = const(1)
 BUS_ERROR = const(2)
 
 # Each field is name:bits. A minus sign marks two's complement; *n makes n fields.
-_LAYOUTS = {
+LAYOUTS = {
     STRIDE: "end:28 frames:11 toe_off:13 strike:13 flat_end:11 flat_start:11 impact:11 jolt:11"
     " apex_at:11 flags:6 mismatch:6 toe_off_angle:-9 strike_angle:-9 pivot:-12"
     " yaw_peak:8 yaw_energy:9 yaw_jerk:9 shock:9 apex:11 rotation:-14*4 velocity:-13*3"
@@ -56,7 +56,7 @@ _LAYOUTS = {
 def fields(kind: int) -> "list[tuple[str, int]]":
     """The name and width of each field of a record. A negative width marks a signed field."""
     found = []
-    for entry in _LAYOUTS[kind].split():
+    for entry in LAYOUTS[kind].split():
         name, width = entry.split(":")
         if "*" in width:
             width, count = width.split("*")
@@ -68,7 +68,7 @@ def fields(kind: int) -> "list[tuple[str, int]]":
 
 def _tables() -> "tuple[dict[int, ptr32], dict[int, int], bytearray]":
     widths, record_bytes, packet_bytes = {}, {}, bytearray(32)
-    for kind in _LAYOUTS:
+    for kind in LAYOUTS:
         widths[kind] = array("i", [width for _, width in fields(kind)] + [0])
         payload = (sum(abs(width) for width in widths[kind]) + 7) // 8
         starts = range(0, payload, _PAYLOAD_BYTES)
@@ -94,13 +94,6 @@ def shrink(value: int) -> int:
         value >>= 1
         exponent += 1
     return (exponent << 4) + value
-
-
-def expand(code: int) -> float:
-    """The middle of the range that `shrink` maps to this code."""
-    if code < 32:
-        return code
-    return ((code & 15) + 16.5) * (1 << ((code >> 4) - 1))
 
 
 @micropython.viper
@@ -152,42 +145,3 @@ def pack(out: ptr8, widths: ptr32, values: ptr32, kind: int, sequence: int) -> i
         field += 1
         bits = widths[field]
     return sequence
-
-
-class Decoder:
-    """Packets in, in sequence order; records out. A record with a packet missing is dropped."""
-
-    def __init__(self) -> None:
-        self._plans = {kind: self._plan(kind) for kind in _LAYOUTS}
-        self._payload = b""
-        self._kind = self._next_type = self._next_sequence = -1
-        self._missing_bytes = 0
-
-    @staticmethod
-    def _plan(kind: int) -> "list[tuple[int, int, int]]":
-        plan, offset = [], 0
-        for _, width in fields(kind):
-            plan.append((offset, (1 << abs(width)) - 1, 1 << (-width - 1) if width < 0 else 0))
-            offset += abs(width)
-        return plan
-
-    def feed(self, packet: bytes) -> "tuple[int, list[int]] | None":
-        """The kind and values of the record that this packet completes, if it completes one."""
-        if not packet or len(packet) != packet_bytes(packet[0]):
-            return None
-        packet_type, sequence = packet[0] & 31, packet[1] | packet[2] << 8
-        if packet_type in _LAYOUTS:
-            self._kind, self._payload = packet_type, b""
-            self._missing_bytes = RECORD_BYTES[packet_type]
-        elif packet_type != self._next_type or sequence != self._next_sequence:
-            self._next_type = -1
-            return None
-        self._payload += packet[HEADER_BYTES:]
-        self._missing_bytes -= len(packet)
-        if self._missing_bytes:
-            self._next_type, self._next_sequence = packet_type + 1, (sequence + 1) & SEQUENCE_MASK
-            return None
-        self._next_type = -1
-        bits = int.from_bytes(self._payload, "little")
-        plan = self._plans[self._kind]
-        return self._kind, [((bits >> at & mask) ^ sign) - sign for at, mask, sign in plan]

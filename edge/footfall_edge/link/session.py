@@ -9,7 +9,7 @@ from ..compat import Port, const
 from . import messages
 from .outbox import Outbox
 
-MAX_MESSAGE_BYTES = const(120)
+MAX_MESSAGE_BYTES = const(78)  # a stride and its contact
 _ANSWER_MS = const(5000)
 _IDLE_MS = const(10_000)
 _RESEND_MS = const(400)

@@ -29,31 +29,40 @@ class _Module:
         return getattr(self._behind, name)
 
 
-def on(description: str) -> None:
-    """`description` is JSON: the platform, the chip, its SCL and SDA pins, and where the files are."""
-    board = json.loads(description)
-    vm = __import__("micropython") if sys.implementation.name == "micropython" else None
-    chip = CHIPS[board["chip"]]() if board["chip"] else None
-    world = World(chip, sys.stdin.buffer, sys.stdout.buffer, vm)
+def install(world: World, board: "dict[str, Any]", vm: "Any") -> "tuple[Console, Machine]":
+    """Make the hardware's modules importable."""
     console, machine = Console(world), Machine(world, board["pins"])
     modules: Any = sys.modules
     modules["machine"], modules["bluetooth"], modules["select"] = machine, Bluetooth(world), console
     modules["time"], modules["micropython"] = Time(world), _Module(vm, kbd_intr=lambda _: None)
     modules["sys"] = _Module(sys, stdin=console, stdout=console, platform=board["platform"])
+    if getattr(sys.implementation, "_build", "") == "wasi":
+        # WebAssembly hides running functions from the collector, which would free their frames.
+        modules["gc"] = _Module(None, collect=lambda: None)
+        modules["os"] = _Module(os, urandom=lambda count: bytes(range(count)))  # it has none
     builtins.print = console.print  # type: ignore[assignment]
     sys.path[:0] = board["path"]
+    return console, machine
+
+
+def on(description: str) -> None:
+    """`description` is JSON: the platform, the chip, its SCL and SDA pins, and the import path."""
+    board = json.loads(description)
+    vm = __import__("micropython") if sys.implementation.name == "micropython" else None
+    world = World(CHIPS[board["chip"]](), sys.stdin.buffer, sys.stdout.buffer, vm)
+    console, machine = install(world, board, vm)
 
     def soft_reset() -> None:
         machine.soft_reset()
-        for name in [name for name in modules if name.startswith("footfall_edge")]:
-            del modules[name]
-        _run_file(board["files"] + "/boot.py", world)
+        for name in [name for name in sys.modules if name.startswith("footfall_edge")]:
+            del sys.modules[name]
+        _run_file("boot.py", world)
 
     try:
         world.sleep(0)
         while True:
             soft_reset()
-            _run_file(board["files"] + "/main.py", world)
+            _run_file("main.py", world)
             repl.serve(world, console, soft_reset)
     except Reset:
         world.tell(wire.RESET)

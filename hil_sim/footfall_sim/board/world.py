@@ -15,7 +15,7 @@ TICKS_MASK = 0x3FFFFFFF
 
 
 class World:
-    def __init__(self, chip: "Chip | None", pipe_in: "Any", pipe_out: "Any", vm: "Any") -> None:
+    def __init__(self, chip: Chip, pipe_in: "Any", pipe_out: "Any", vm: "Any") -> None:
         self.chip = chip
         self.ticks = 0
         self.serial_in = b""
@@ -42,7 +42,8 @@ class World:
         self.enter()
         self._pending.append(wire.number(wire.SLEEP, milliseconds))
         self._out.write(b"".join(self._pending))
-        self._out.flush()
+        if not self._vm:  # MicroPython's is unbuffered
+            self._out.flush()
         self._pending = []
         while self._receive(*wire.read(self._in)):
             pass
@@ -54,10 +55,10 @@ class World:
         value = struct.unpack("<I", payload)[0] if len(payload) == 4 else 0
         if kind == wire.WAKE:
             self.ticks = value
-        elif kind == wire.SAMPLES and self.chip:
+        elif kind == wire.SAMPLES:
             for at in range(0, len(payload), 12):
                 self.chip.sample(payload[at : at + 12])
-        elif kind == wire.OVERRUN and self.chip:
+        elif kind == wire.OVERRUN:
             self.chip.overrun = True
         elif kind == wire.SERIAL_IN:
             self.serial_in = (self.serial_in + payload)[-65_536:]
@@ -69,7 +70,7 @@ class World:
             self._locked = True
         elif kind == wire.MEASURE_HEAP:
             gc.collect()
-            self._pending.append(wire.number(wire.HEAP, getattr(gc, "mem_alloc", int)()))
+            self._out.write(wire.number(wire.HEAP, getattr(gc, "mem_alloc", int)()))
         elif self.on_radio:
             self.on_radio(kind, payload)
         return kind != wire.WAKE

@@ -8,12 +8,12 @@ from scipy.spatial.transform import Rotation
 from footfall_edge.detector.config import PER_G
 from footfall_edge.detector.integrate import travel_shift
 from footfall_edge.detector.strides import velocity_shift
-from footfall_edge.link import packets
+from footfall_edge.link import decoder
 
 from ..arrays import G, Bools, Floats, Ints
 from ..runs import Records, Run
 
-_EXPANDED = np.array([packets.expand(code) for code in range(512)])
+_EXPANDED = np.array([decoder.expand(code) for code in range(512)])
 
 
 def expand(codes: Ints) -> Floats:

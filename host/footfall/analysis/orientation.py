@@ -59,23 +59,24 @@ def filter_vertical(motion: Motion) -> Floats:
     start_variance = _rest_variance(motion.gravity_start, motion.spin_start)
     end_variance = _rest_variance(motion.gravity_end, motion.spin_end)
     gyro = _gyro_variance(motion)
-    back = motion.rotation.inv().as_matrix()
-    columns = (start, start_variance, end, end_variance, gyro, back, motion.follows_on)
-    found, x, y, z, variance = [], 0.0, 0.0, 0.0, 0.0
-    for first, at_first, second, at_second, drift, turn, follows in zip(
-        *(column.tolist() for column in columns), strict=True
-    ):
+    back = motion.rotation.inv().as_matrix().reshape(-1, 9)
+    strides = np.column_stack([start, end, start_variance, end_variance, gyro, motion.follows_on, back])
+    found, x, y, z, variance = np.empty((len(start), 3)), 0.0, 0.0, 0.0, 0.0
+    for i, stride in enumerate(strides):  # in plain floats, which is ten times as fast
+        x0, y0, z0, x1, y1, z1, at_start, at_end, drift, follows, *turn = stride.tolist()
         if not follows:
-            (x, y, z), variance = first, at_first
-        dx, dy, dz = second[0] - x, second[1] - y, second[2] - z
-        total = variance + drift + at_second
+            x, y, z, variance = x0, y0, z0, at_start
+        dx, dy, dz, total = x1 - x, y1 - y, z1 - z, variance + drift + at_end
         share = variance / total
-        found.append((x + share * dx, y + share * dy, z + share * dz))
+        found[i] = x + share * dx, y + share * dy, z + share * dz
         share = (variance + drift) / total
-        ax, ay, az = x + share * dx, y + share * dy, z + share * dz
-        x, y, z = (row[0] * ax + row[1] * ay + row[2] * az for row in turn)
-        variance = share * at_second
-    return unit(np.array(found))
+        x, y, z, variance = x + share * dx, y + share * dy, z + share * dz, share * at_end
+        x, y, z = (
+            turn[0] * x + turn[1] * y + turn[2] * z,
+            turn[3] * x + turn[4] * y + turn[5] * z,
+            turn[6] * x + turn[7] * y + turn[8] * z,
+        )
+    return unit(found)
 
 
 def filter_yaw(

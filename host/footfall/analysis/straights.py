@@ -1,6 +1,7 @@
 """Straight walking from position and yaw, after van Doorn et al., Sensors 2025, 25(23):7172."""
 
 from collections import deque
+from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -37,11 +38,9 @@ def find_straights(
     long = arc - arc[np.minimum(starts, ends)] >= options.straight_length
     edges = np.bincount(starts[long], minlength=len(arc) + 1)
     edges -= np.bincount(ends[long] + 1, minlength=len(arc) + 1)
-    return [
-        (first, stop - 1)
-        for first, stop in runs(np.cumsum(edges)[:-1] > 0)
-        if arc[stop - 1] - arc[first] >= options.straight_speed * (time_s[stop - 1] - time_s[first])
-    ]
+    first, last = (np.array(runs(np.cumsum(edges)[:-1] > 0), int).reshape(-1, 2) - [0, 1]).T
+    brisk = arc[last] - arc[first] >= options.straight_speed * (time_s[last] - time_s[first])
+    return list(zip(first[brisk].tolist(), last[brisk].tolist(), strict=True))
 
 
 def _earliest_within(values: Floats, span: float) -> np.ndarray:
@@ -86,8 +85,8 @@ def leg_straights(strides: pd.DataFrame, options: Options) -> pd.DataFrame:
         row = {"start_s": samples[0][first], "end_s": samples[0][last]}
         row["distance_m"] = samples[1][last] - samples[1][first]
         if timed.any():
-            row["cadence_steps_min"] = 120 / np.median(times[inside][timed])
-            row["step_length_m"] = lengths[inside][timed].mean() / 2
-            row["speed_m_s"] = lengths[inside][timed].sum() / times[inside][timed].sum()
-        rows.append(row | {"site": strides["site"].iloc[0]})
-    return pd.DataFrame(rows)
+            row["cadence_steps_min"] = 120 / median(times[inside][timed].tolist())
+            row["step_length_m"] = median(lengths[inside][timed].tolist()) / 2
+            row["speed_m_s"] = median((lengths[inside] / times[inside])[timed].tolist())
+        rows.append(row)
+    return pd.DataFrame(rows).assign(site=strides["site"].iloc[0])

@@ -10,6 +10,7 @@ from ..arrays import Floats
 
 Figures = dict[str, Any]
 _MEASURES = ("length_m", "stride_time_s", "stance_time_s", "swing_time_s", "double_support_s")
+_STOPPING_SHARE = 0.75
 _Columns = dict[str, np.ndarray]
 
 
@@ -21,6 +22,7 @@ def summarise_strides(strides: pd.DataFrame) -> Figures:
     columns["site"] = strides["site"].to_numpy(str)
     columns["turning"] = strides["in_turn"].fillna(False).to_numpy(bool)
     columns["regular"] = ~flags.str.contains("first_of_bout|after_shuffle").to_numpy(bool)
+    columns["regular"] &= ~_stopping(strides)
     edges = np.flatnonzero(np.diff(strides["bout"].to_numpy(int), prepend=0, append=0))
     bouts = []
     for number, (first, stop) in enumerate(zip(edges, edges[1:], strict=False), 1):
@@ -31,6 +33,13 @@ def summarise_strides(strides: pd.DataFrame) -> Figures:
     for names, count in flags.value_counts().items():
         counts.update(dict.fromkeys(filter(None, str(names).split(";")), count))
     return _walking(columns) | {"bouts": bouts, "flags": dict(counts)}
+
+
+def _stopping(strides: pd.DataFrame) -> np.ndarray:
+    """The short stride that brings one foot alongside the other would pass for a limp."""
+    leg = strides.groupby(["site", "bout"])["length_m"]
+    is_last = leg.cumcount(ascending=False) == 0
+    return (is_last & (strides["length_m"] < _STOPPING_SHARE * leg.shift())).to_numpy(bool)
 
 
 def summarise_steps(steps: pd.DataFrame) -> Figures:

@@ -43,6 +43,8 @@ def record(scenario: Scenario, capture: Path, speed: float) -> None:
         recorder = bench.recorder(capture)
         with live_view(recorder.health) as show:
             await bench.record(recorder, show)
+            for link in recorder.health.values():
+                link.state, link.detail = "finished", ""
         if faults := +bench.tally:
             say("Faults injected: " + ", ".join(f"{n} {name.replace('_', ' ')}" for name, n in faults.items()))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import footfall_edge
 
 from ..errors import FootfallError
+from .shorten import shorten
 from .viper import adapt
 
 PACKAGE = Path(footfall_edge.__file__).parent
@@ -51,11 +52,12 @@ def modules() -> list[Path]:
 def compile_module(source: str, name: str, target: Target) -> bytes:
     import mpy_cross
 
+    # -O3 leaves out line numbers, which would take 3 KB of the heap.
     march = [f"-march={target.architecture}"] if target.architecture else []
     with tempfile.TemporaryDirectory() as folder:
         adapted, out = Path(folder, "module.py"), Path(folder, "module.mpy")
-        adapted.write_text(adapt(source, target.architecture), encoding="utf-8")
-        process = mpy_cross.run(*march, "-s", name, "-o", str(out), str(adapted), stderr=subprocess.PIPE, text=True)
+        adapted.write_text(shorten(adapt(source, target.architecture)), encoding="utf-8")
+        process = mpy_cross.run(*march, "-O3", "-s", name, "-o", str(out), str(adapted), stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
         if process.returncode:
             raise FootfallError(f"{name} does not compile for {target.architecture}: {complaint}")

@@ -12,6 +12,7 @@ from ..arrays import Floats
 
 MISSING = frozenset(["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "."])
 _NUMBER = re.compile(r"[-+]?(\d{1,3}([., ']\d{3})+|\d*)([.,]\d*)?(e[-+]?\d+)?")
+_ACCOUNTING = r"^\(([\d.,]+)\)$|^([\d.,]+)-$"  # two ways to write a negative
 _CLOCK = re.compile(r"(\d+:)?\d+:\d\d([.,]\d+)?")
 _DATE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+.{1,3}\d+[:.]\d\d.*")
 
@@ -22,6 +23,7 @@ def tidy(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
+    cell = re.sub(_ACCOUNTING, r"\1\2", cell)
     return bool(_NUMBER.fullmatch(cell.lower())) and any(c.isdigit() for c in cell)
 
 
@@ -54,7 +56,7 @@ def to_numbers(column: pd.Series, decimal: str) -> tuple[Floats, np.ndarray]:
     """The column's values, and which cells hold text that is no number."""
     if column.dtype.kind in "fiu":
         return column.to_numpy(float, na_value=np.nan), np.zeros(len(column), bool)
-    texts = _texts(column)
+    texts = _texts(column).str.replace(_ACCOUNTING, r"-\1\2", regex=True)
     group = r"[. ']" if decimal == "," else r"[, ']"
     grouped = texts.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({group}\d{{3}})+(\{decimal}\d*)?")
     plain = texts.where(~grouped.astype(bool), texts.str.replace(group, "", regex=True))

@@ -8,6 +8,8 @@ _BINS_PER_E = 100  # each bin is 1 % wide
 _LOWEST = -200  # e**-2: below any range, in any unit
 _BINS = 2000
 _PILE = 4  # times as dense as just below; identical smooth peaks reach 3.5
+_LOOKED_AT = 0.75  # of an axis's largest value
+_SHARED = 0.8  # axes have one range, so a clipped one comes this near the largest of any
 _CALIBRATION = (0.96, 1.16)  # how far a calibrated sensor clips from its nominal range
 
 
@@ -21,14 +23,18 @@ class Extremes:
         self._held = np.zeros(3, int)  # of those, the ones that followed each other
 
     def add(self, values: Floats) -> None:
-        for axis, sizes in enumerate(np.abs(values).T):
-            top = sizes.max(initial=0)
+        for axis, column in enumerate(values.T):
+            top = max(column.max(), -column.min())
             if top > self.largest[axis]:
                 self.largest[axis], self._times[axis], self._held[axis] = top, 0, 0
-            at_top = sizes == self.largest[axis]
-            self._times[axis] += at_top.sum()
-            self._held[axis] += (at_top[2:] & at_top[1:-1] & at_top[:-2]).sum()
-            large = values[sizes > self.largest[axis] / 2, axis]
+            least = _LOOKED_AT * self.largest[axis]
+            if top <= least or top < _SHARED * self.largest.max():
+                continue
+            where = np.flatnonzero(np.abs(column) > least)
+            large = column[where]
+            at_top = where[np.abs(large) == self.largest[axis]]
+            self._times[axis] += len(at_top)
+            self._held[axis] += np.count_nonzero(at_top[2:] - at_top[:-2] == 2)
             for counts, side in zip(self._counts[axis], (large, -large), strict=True):
                 counts += np.bincount(_bin(side[side > 0]), minlength=_BINS)
 
@@ -36,7 +42,7 @@ class Extremes:
         """For each axis, the size from which a value is taken as clipped; infinite for none."""
         levels = np.full(3, np.inf)
         for axis, top in enumerate(self.largest):
-            if top < max(0.8 * self.largest.max(), 0.8 * usual_ranges[0]):
+            if top < max(_SHARED * self.largest.max(), 0.8 * usual_ranges[0]):
                 continue
             piles = [_pile(counts, int(_bin(top))) for counts in self._counts[axis]]
             for level in (top if self._times[axis] > 1 else None, *piles):

@@ -182,7 +182,7 @@ class ImuRecording:
         """At the gyro's stamps: time, motion, field, then whether clipped and whether bridged."""
         others = {s: self._follow(s) for s, file in self._files.items() if file is not self._gyro}
         for times, values in self._gyro.spool:
-            rows, usable = np.zeros((len(times), 12)), np.ones(len(times), bool)
+            rows, usable = np.zeros((len(times), 12), order="F"), np.ones(len(times), bool)
             rows[:, 0] = times
             for sensor, file in self._files.items():
                 if sensor in others:
@@ -203,7 +203,7 @@ class ImuRecording:
     def _even_rows(self) -> Iterator[tuple[int, Floats]]:
         grid, last, position, wanted = self._gyro.grid, np.empty((0, 12)), 0.0, 0
         for rows in self._rows():
-            rows = np.concatenate([last, rows])
+            rows = np.concatenate([last.T, rows.T], axis=1).T  # each column stays in one piece
             steps = np.diff(rows[:, 0])
             places = position + np.concatenate([[0], np.cumsum(grid.advances(steps))])
             last, position = rows[-1:], places[-1]

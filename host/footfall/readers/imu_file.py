@@ -52,7 +52,9 @@ class ImuFile:
                     liveliest, self.excerpt = spread, excerpt.copy()
             progress(f"Reading {Path(self.name).name}", table.done)
         if not self.spool.rows or len(np.unique(self._first_times)) < 3:
-            raise InputError(f"{self.name} has fewer than three complete rows")
+            empty = [repr(column.heading) for column in columns if not table.first_cell(column)]
+            cause = f": {', '.join(empty)} is empty" if empty else ""
+            raise InputError(f"{self.name} has fewer than three complete rows{cause}")
         self.grid = Grid.fit(self._first_times)
 
     def place(self, sensor: str) -> slice:

@@ -65,7 +65,7 @@ def find_layout(name: str, rows: Rows) -> Layout:
             f"{name}: the rows have {width} cells under {len(names)} headings. If commas are both "
             "separator and decimal mark, export it again with semicolons or decimal points"
         )
-    units = units + [""] * len(names)
+    units = [unit.strip("-") for unit in units] + [""] * len(names)
     return Layout(
         columns=[Column.parse(i, heading, units[i]) for i, heading in enumerate(names)],
         first_row=first,
@@ -94,7 +94,8 @@ def _is_heading(row: list[str], width: int) -> bool:
 
 
 def _is_units(row: list[str]) -> bool:
-    return sum(known_unit(cell) is not None for cell in row) >= min(3, sum(map(bool, row)))
+    filled = [cell for cell in row if cell.lower() not in cells.MISSING]
+    return sum(known_unit(cell) is not None for cell in filled) >= min(3, len(filled))
 
 
 def _with_groups(names: list[str], groups: list[str]) -> list[str]:

@@ -38,7 +38,7 @@ class Spool:
     def __iter__(self) -> Iterator[tuple[Floats, Floats]]:
         for place in self._places:
             self._file.seek(place)
-            yield np.load(self._file), np.load(self._file).astype(float)
+            yield np.load(self._file), np.load(self._file)
 
 
 class Follower:

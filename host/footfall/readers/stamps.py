@@ -62,7 +62,7 @@ class Stamps:
             if first:
                 self._find_unit(raw[:, 0])
             rows = self._mend(raw, held[-1:, 0], first, following is None)
-            rows = self._in_order(np.concatenate([held, rows]), last_time)
+            rows = self._in_order(np.concatenate([held.T, rows.T], axis=1).T, last_time)
             split = len(rows) if following is None else max(0, len(rows) - _HELD_BACK)
             ready, held = rows[:split], rows[split:].copy()
             if len(ready):

@@ -5,7 +5,9 @@ import csv
 import io
 import re
 import zipfile
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
@@ -33,6 +35,7 @@ _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "is an old Excel workbook: save it as xlsx or CSV",
     b"\x1f\x8b": "is compressed: unpack it first",
 }
+_PARSERS = 2
 _FOOTER_ROWS = 3  # text this near the end is a total, or a line that was cut off
 
 
@@ -82,14 +85,14 @@ class Table:
         frame, rows_before = next(frames, None), 0
         while frame is not None:
             following = next(frames, None)
-            values, is_text = np.empty((len(frame), len(columns))), np.zeros((len(frame), 0), bool)
+            values = np.empty((len(frame), len(columns)), order="F")
+            is_text = np.empty(values.shape, bool, order="F")
             for i, column in enumerate(columns):
                 first = self.first_cell(column)
                 if cells.is_time(first) and not cells.is_number(first):
-                    values[:, i], text = cells.to_seconds(frame[column.index], first)
+                    values[:, i], is_text[:, i] = cells.to_seconds(frame[column.index], first)
                 else:
-                    values[:, i], text = cells.to_numbers(frame[column.index], self.layout.decimal)
-                is_text = np.column_stack([is_text, text])
+                    values[:, i], is_text[:, i] = cells.to_numbers(frame[column.index], self.layout.decimal)
             values[np.isinf(values)] = np.nan
             if is_text.any():
                 skipped = is_text.any(axis=1)
@@ -116,9 +119,9 @@ class _TextTable(Table):
             lines = []
             while len(lines) < limits.MAX_HEADER_ROWS and (line := self._line(text)):
                 lines.append(line.rstrip("\n"))
-        if "\0" in "".join(lines[:20]):
+        if "".join(lines[:20]).count("\0") > 3:
             raise InputError(f"{path} is not a text file or a workbook: export it as CSV")
-        self._separator, rows = split(lines)
+        self._separator, rows = split([line.replace("\0", "") for line in lines])
         super().__init__(str(path), find_layout(str(path), rows))
 
     def _text(self, binary: io.BufferedReader) -> io.TextIOWrapper:
@@ -137,10 +140,15 @@ class _TextTable(Table):
         with self._path.open("rb") as binary, self._text(binary) as text:
             for _ in range(self.layout.first_row):
                 text.readline()
-            while block := text.read(limits.CHUNK_CHARACTERS):
-                block += self._line(text)
-                self.done = binary.tell() / size
-                yield self._parse(block, indices)
+            # pandas lets go of the interpreter while it parses, so two blocks go at once.
+            with ThreadPoolExecutor(_PARSERS) as parsers:
+                ahead: deque[Future[pd.DataFrame]] = deque()
+                while (block := text.read(limits.CHUNK_CHARACTERS)) or ahead:
+                    if block:
+                        ahead.append(parsers.submit(self._parse, block + self._line(text), indices))
+                        self.done = binary.tell() / size
+                    if len(ahead) > _PARSERS or not block:
+                        yield ahead.popleft().result()
 
     def _parse(self, block: str, indices: list[int]) -> pd.DataFrame:
         # A first row of full width keeps pandas from judging the width by a short one.
@@ -148,14 +156,14 @@ class _TextTable(Table):
         full = separator.join(["0"] * len(self.columns))
         try:
             frame = pd.read_csv(
-                io.BytesIO(f"{full}\n{block}".replace("\0", "").replace("\x1a", "").encode()),
+                io.BytesIO(f"{full}\n{block}".replace("\0", "").rstrip("\x1a").encode()),
                 sep=self._separator,
                 header=None,
                 usecols=indices,
                 decimal=self.layout.decimal,
                 skipinitialspace=True,
                 low_memory=False,
-                quoting=csv.QUOTE_MINIMAL if block.count('"') % 2 == 0 else csv.QUOTE_NONE,
+                quoting=csv.QUOTE_MINIMAL if '"' in block and block.count('"') % 2 == 0 else csv.QUOTE_NONE,
             )
         except ValueError as error:
             raise InputError(f"{self.name} cannot be read as a table: {error}") from error
