@@ -15,6 +15,8 @@ from unicorn import arm_const, riscv_const
 from footfall.deploy.build import Target, compile_module
 from footfall.deploy.viper import is_kernel
 
+_Emulator: Any = unicorn.Uc  # type: ignore[attr-defined]
+
 ARCHITECTURES = ("armv6m", "armv7emsp", "rv32imc")
 _CPUS = {"armv6m": arm_const.UC_CPU_ARM_CORTEX_M0, "armv7emsp": arm_const.UC_CPU_ARM_CORTEX_M4}
 _CODE, _STUB, _RETURN = 0x10000, 0x8000, 0x9000
@@ -85,13 +87,20 @@ class Microcontroller:
         self._architecture, self._next_code, self._count = architecture, _CODE, 0
         self._block_sizes: dict[int, int] = {}
         if architecture in _CPUS:
-            self._cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
+            self._cpu = _Emulator(
+                unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS
+            )
             self._cpu.ctl_set_cpu_model(_CPUS[architecture])
-            self._registers = [getattr(arm_const, f"UC_ARM_REG_{r}") for r in ("R0", "R1", "R2", "R3", "SP", "LR")]
+            self._registers = [
+                getattr(arm_const, f"UC_ARM_REG_{r}") for r in ("R0", "R1", "R2", "R3", "SP", "LR")
+            ]
             self._thumb, give_back = 1, b"\x70\x47"
         else:
-            self._cpu = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
-            self._registers = [getattr(riscv_const, f"UC_RISCV_REG_{r}") for r in ("A0", "A1", "A2", "A3", "SP", "RA")]
+            self._cpu = _Emulator(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
+            self._registers = [
+                getattr(riscv_const, f"UC_RISCV_REG_{r}")
+                for r in ("A0", "A1", "A2", "A3", "SP", "RA")
+            ]
             self._thumb, give_back = 0, b"\x82\x80"
         self._cpu.mem_map(_STUB, _END - _STUB)  # any other runtime function is at 0, and faults
         self._cpu.mem_write(_STUB, give_back)
@@ -135,7 +144,7 @@ class Microcontroller:
             view[:] = cpu.mem_read(at, len(view))
         return (cpu.reg_read(self._registers[0]) ^ 1 << 31) - (1 << 31)
 
-    def _on_block(self, cpu: unicorn.Uc, address: int, size: int, _: object) -> None:
+    def _on_block(self, cpu: Any, address: int, size: int, _: object) -> None:
         if address not in self._block_sizes:
             code, at, count = cpu.mem_read(address, size), 0, 0
             while at < size:

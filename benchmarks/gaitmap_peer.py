@@ -23,15 +23,17 @@ def count_strides(path: str, rate_hz: float, rows: int | None = None) -> int:
     strides = events.min_vel_event_list_
     # One filter over the whole recording is several times quicker than one for each stride.
     whole = pd.DataFrame({"start": [0], "end": [len(samples)]}).rename_axis("roi_id")
-    path = RegionLevelTrajectory(ori_method=None, pos_method=None, trajectory_method=RtsKalman())
-    path.estimate_intersect(samples, whole, stride_event_list=strides, sampling_rate_hz=rate_hz)
+    track = RegionLevelTrajectory(ori_method=None, pos_method=None, trajectory_method=RtsKalman())
+    track.estimate_intersect(samples, whole, stride_event_list=strides, sampling_rate_hz=rate_hz)
     table = SpatialParameterCalculation(calculate_only=["stride_length"])
-    table.calculate(strides, path.position_, path.orientation_, sampling_rate_hz=rate_hz)
+    table.calculate(strides, track.position_, track.orientation_, sampling_rate_hz=rate_hz)
     return len(table.parameters_)
 
 
 if __name__ == "__main__":
-    count_strides(sys.argv[1], float(sys.argv[2]), 3000)  # its numba code compiles here, off the clock
+    count_strides(
+        sys.argv[1], float(sys.argv[2]), 3000
+    )  # its numba code compiles here, off the clock
     began = time.perf_counter()
     strides = count_strides(sys.argv[1], float(sys.argv[2]))
     print(time.perf_counter() - began, strides)

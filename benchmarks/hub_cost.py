@@ -1,6 +1,6 @@
 """What a foot hub at 104 Hz costs: instructions, interpreted work, RAM, flash and radio bytes.
 
-    python benchmarks/hub_cost.py
+python benchmarks/hub_cost.py
 """
 
 import json
@@ -13,15 +13,15 @@ from types import FrameType
 from typing import Any
 
 import numpy as np
+
 import wasm
 from emulator import ARCHITECTURES, Microcontroller
-from rig import Rig, counts
-
 from footfall.deploy.build import Target, build
 from footfall_edge.detector.config import Config
 from footfall_edge.link import packets
 from footfall_sim import Stop, Turn, Walk, Walker
 from footfall_sim.interpreter import Interpreter
+from rig import Rig, counts
 
 BLOCK = 5  # samples that come in the firmware's 50 ms of sleep
 WASM = Interpreter("32-bit MicroPython", wasm.COMMAND, Target(None))
@@ -78,7 +78,9 @@ def instructions(architecture: str) -> dict[str, dict[str, tuple[float, float]]]
     for phase in _PHASES:
         blocks = _during(phase, spent)
         names = sorted({name for block in blocks for name in block})
-        series = {name: np.array([block.get(name, 0) for block in blocks]) / BLOCK for name in names}
+        series = {
+            name: np.array([block.get(name, 0) for block in blocks]) / BLOCK for name in names
+        }
         found[phase] = {name: (values.mean(), values.max()) for name, values in series.items()}
     return found
 
@@ -107,7 +109,9 @@ def interpreted(size: int = BLOCK) -> dict[str, float]:
         sys.settrace(earlier)
         spent.append(executed)
     walking, (start_s, end_s) = _during("walking", spent, size), _PHASES["walking"]
-    strides = (_WALKER.strides.query("site == 'left_foot'")["heel_strike_s"].between(start_s, end_s)).sum()
+    strides = (
+        _WALKER.strides.query("site == 'left_foot'")["heel_strike_s"].between(start_s, end_s)
+    ).sum()
     return {
         "a block, walking": min(walking),
         "a block, long rest": min(_during("long rest", spent, size)),
@@ -125,13 +129,23 @@ def mpy_bytes(architecture: str | None) -> int:
     """Of the modules that a foot hub with an LSM6DSOX loads."""
     with tempfile.TemporaryDirectory() as folder:
         built = build(Target(architecture), Path(folder))
-        return sum((folder / path).stat().st_size for path in built if path.stem not in _NOT_ON_A_FOOT)
+        return sum(
+            (folder / path).stat().st_size for path in built if path.stem not in _NOT_ON_A_FOOT
+        )
 
 
 def firmware_heap_bytes() -> int:
-    """In use on the 32-bit build once a Bluetooth hub is put together, less the board's stand-ins."""
+    """In use on the 32-bit build once a Bluetooth hub is put together, less the board's stand-
+    ins.
+    """
 
-    settings = {"format": 1, "name": "hub", "site": "left_foot", "board": "nano-rp2040-connect", "key": "00" * 16}
+    settings = {
+        "format": 1,
+        "name": "hub",
+        "site": "left_foot",
+        "board": "nano-rp2040-connect",
+        "key": "00" * 16,
+    }
     with tempfile.TemporaryDirectory() as folder:
         WASM.install(Path(folder))
         Path(folder, "footfall.json").write_text(json.dumps(settings))
@@ -141,7 +155,9 @@ def firmware_heap_bytes() -> int:
 def main() -> None:
     for architecture in ARCHITECTURES:
         for phase, kernels in instructions(architecture).items():
-            listed = ", ".join(f"{name} {mean:.0f} ({worst:.0f})" for name, (mean, worst) in kernels.items())
+            listed = ", ".join(
+                f"{name} {mean:.0f} ({worst:.0f})" for name, (mean, worst) in kernels.items()
+            )
             print(f"{architecture}, {phase}, instructions a sample, mean (worst block): {listed}")
     for title, count in interpreted().items():
         print(f"interpreted bytecodes {title}: {count:.0f}")
@@ -150,8 +166,15 @@ def main() -> None:
     print(f"heap with the kernels as bytecode: {heap} bytes; .mpy {bytecode} bytes")
     for architecture in (*ARCHITECTURES, "xtensawin"):
         native = mpy_bytes(architecture)
-        print(f"{architecture}: .mpy {native} bytes, so about {heap + native - bytecode} bytes of heap")
-    print(f"radio: {packets.RECORD_BYTES[packets.STRIDE] + packets.RECORD_BYTES[packets.CONTACT]} bytes a stride")
+        print(
+            f"{architecture}: .mpy {native} bytes, so about "
+            f"{heap + native - bytecode} bytes of heap"
+        )
+    print(
+        "radio: "
+        f"{packets.RECORD_BYTES[packets.STRIDE] + packets.RECORD_BYTES[packets.CONTACT]} "
+        "bytes a stride"
+    )
 
 
 if __name__ == "__main__":

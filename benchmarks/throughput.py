@@ -19,7 +19,9 @@ from footfall_sim import Sensor, Turn, Walk, Walker
 
 _RATE_HZ = 104
 _GAITMAP_HOURS = 0.5  # its rate does not rise with length, and ten hours would take minutes
-_WITHOUT_NUMBA = "import sys; sys.modules['numba'] = None; from footfall.cli import main; sys.exit(main())"
+_WITHOUT_NUMBA = (
+    "import sys; sys.modules['numba'] = None; from footfall.cli import main; sys.exit(main())"
+)
 
 
 def write_walk(path: Path, hours: float) -> int:
@@ -59,14 +61,22 @@ def main() -> None:
         if given.gaitmap:
             samples = write_walk(walk, _GAITMAP_HOURS)
             script = Path(__file__).with_name("gaitmap_peer.py")
-            said = subprocess.run([given.gaitmap, script, walk, str(_RATE_HZ)], capture_output=True, text=True, check=True)
+            said = subprocess.run(
+                [given.gaitmap, script, walk, str(_RATE_HZ)],
+                capture_output=True,
+                text=True,
+                check=True,
+            )
             seconds, strides = said.stdout.split()
             peer = samples / float(seconds)
             print(f"gaitmap, warm: {peer:,.0f} samples/s ({strides} strides)")
 
         def report(title: str, samples: int, seconds: float, megabytes: float) -> None:
             against = f", {samples / seconds / peer:.1f} times gaitmap" if peer else ""
-            print(f"{title}: {seconds:.1f} s, {samples / seconds:,.0f} samples/s{against}, {megabytes:.0f} MB")
+            print(
+                f"{title}: {seconds:.1f} s, {samples / seconds:,.0f} "
+                f"samples/s{against}, {megabytes:.0f} MB"
+            )
 
         samples = write_walk(walk, given.hours / 10)
         report("without numba", samples, *measure(sys.executable, "-c", _WITHOUT_NUMBA, *analyze))

@@ -1,4 +1,6 @@
-"""A hub's settings: footfall.json, which `footfall deploy` writes. docs/deployment.md lists them."""
+"""A hub's settings: footfall.json, which `footfall deploy` writes. docs/deployment.md lists
+them.
+"""
 
 import json
 

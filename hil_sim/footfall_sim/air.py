@@ -65,8 +65,17 @@ class Air:
             address = advertisement.address.to_string(False)
             response = AdvertisingData.from_bytes(self.scan_responses.get(address, b""))
             name = response.get(AdvertisingData.Type.COMPLETE_LOCAL_NAME) or ""
-            uuids = advertisement.data.get(AdvertisingData.Type.COMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS)
-            seen(Sighting(address, str(name), [uuid_text(uuid) for uuid in uuids or []], advertisement.rssi))
+            uuids = advertisement.data.get(
+                AdvertisingData.Type.COMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS
+            )
+            seen(
+                Sighting(
+                    address,
+                    str(name),
+                    [uuid_text(uuid) for uuid in uuids or []],
+                    advertisement.rssi,
+                )
+            )
 
         scanner = await self.device()
         scanner.on("advertisement", report)
@@ -136,12 +145,22 @@ class Peripheral:
     """A hub's radio: it does on the air what the board's `bluetooth` module is told to."""
 
     def __init__(
-        self, air: Air, name: str, hub: SimulatedHub, faults: Faults, chance: random.Random, tally: Counter[str]
+        self,
+        air: Air,
+        name: str,
+        hub: SimulatedHub,
+        faults: Faults,
+        chance: random.Random,
+        tally: Counter[str],
     ) -> None:
         self.address = name
         self._air, self._hub, self._chance = air, hub, chance
-        self._to_host = Line(faults, chance, tally, lambda data: self._orders.put_nowait(("notify", data)))
-        self._to_hub = Line(faults, chance, tally, lambda data: hub.tell(wire.frame(wire.WRITTEN, data)))
+        self._to_host = Line(
+            faults, chance, tally, lambda data: self._orders.put_nowait(("notify", data))
+        )
+        self._to_hub = Line(
+            faults, chance, tally, lambda data: hub.tell(wire.frame(wire.WRITTEN, data))
+        )
         self._orders: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue()
         self._characteristics: list[Any] = []
         self._connection: Connection | None = None
@@ -182,6 +201,7 @@ class Peripheral:
 
     def _add_service(self, uuid: str, characteristics: list[tuple[str, int]]) -> None:
         for index, (own, flags) in enumerate(characteristics):
+
             def written(_: Connection, data: bytes, index: int = index) -> None:
                 self._to_hub.send(bytes([index]) + data)
 
@@ -193,14 +213,17 @@ class Peripheral:
                     gatt.CharacteristicValue(write=written),
                 )
             )
-        self._device.add_service(gatt.Service(UUID.from_bytes(bytes.fromhex(uuid)), self._characteristics))
+        self._device.add_service(
+            gatt.Service(UUID.from_bytes(bytes.fromhex(uuid)), self._characteristics)
+        )
 
     def _connected(self, connection: Connection) -> None:
         self._connection, self._advertisement = connection, b""
         self._hub.tell(wire.number(wire.CONNECTED, self._chance.randrange(0xF00)))
         connection.on("disconnection", self._disconnected)
         connection.on(
-            "connection_att_mtu_update", lambda: self._hub.tell(wire.number(wire.MTU, connection.att_mtu))
+            "connection_att_mtu_update",
+            lambda: self._hub.tell(wire.number(wire.MTU, connection.att_mtu)),
         )
 
     def _disconnected(self, reason: int) -> None:
@@ -218,7 +241,9 @@ class Peripheral:
                     order, data = await self._orders.get()
             with suppress(ConnectionError):
                 if self._connection and order == "notify":
-                    await device.notify_subscriber(self._connection, self._characteristics[data[0]], data[1:])
+                    await device.notify_subscriber(
+                        self._connection, self._characteristics[data[0]], data[1:]
+                    )
                 elif self._connection and (order == "disconnect" or not self._hub.in_range):
                     await _guarded(self._connection.disconnect())
             wanted = bool(self._advertisement) and self._hub.in_range and not self._connection

@@ -54,34 +54,44 @@ class Bench:
     def end_s(self) -> float:
         return max(hub.feed.start_s + hub.feed.duration_s for hub in self.hubs.values())
 
-    def add(self, site: str, feed: Feed, link: str, interpreter: Interpreter) -> None:
-        """`link` is "ble", "socket" or "pty"."""
-        chance, name = random.Random(f"{self.seed} {site}"), f"{site}-sim"
+    def add(self, label: str, feed: Feed, link: str, interpreter: Interpreter) -> None:
+        """`label` is usually the site. `link` is "ble", "socket" or "pty"."""
+        chance, name = random.Random(f"{self.seed} {label}"), f"{label}-sim"
         board = _BOARD_OF[feed.chip]
         pins = hub_settings.BOARDS[board] or (0, 5, 4)
-        files = self.folder / site
+        files = self.folder / label
         files.mkdir()
-        settings = {"format": hub_settings.FORMAT, "name": name, "site": site, "board": board, "i2c": pins}
+        settings = {"format": hub_settings.FORMAT, "name": name, "board": board, "i2c": pins}
         if link == "ble":
             self.keys[name] = chance.randbytes(16)
             settings["key"] = self.keys[name].hex()
         (files / hub_settings.FILE).write_text(json.dumps(settings | feed.settings))
         for script in ("boot.py", "main.py"):
             shutil.copy(entry_point(script), files)
-        hub = self.hubs[site] = SimulatedHub(interpreter, self.folder, files, feed, list(pins[1:]))
+        hub = self.hubs[label] = SimulatedHub(interpreter, self.folder, files, feed, list(pins[1:]))
         made: Link
         if link == "ble":
             made = Peripheral(self.air, name, hub, self.faults, chance, self.tally)
         else:
-            made = (PtyCable if link == "pty" else SocketCable)(hub, self.faults, chance, self.tally)
+            made = (PtyCable if link == "pty" else SocketCable)(
+                hub, self.faults, chance, self.tally
+            )
         hub.links.append(made)
 
-    def recorder(self, capture: Path) -> Recorder:
+    def recorder(self, capture: Path, labels: list[str] | None = None) -> Recorder:
         """The real bridge, on the simulation's air and clock."""
         clock = cast(VirtualLoop, asyncio.get_running_loop()).unix_time
-        return Recorder(list(self.addresses.values()), capture, Bluetooth(*backends(self.air)), self.keys, clock)
+        return Recorder(
+            [self.addresses[label] for label in labels or self.hubs],
+            capture,
+            Bluetooth(*backends(self.air)),
+            self.keys,
+            clock,
+        )
 
-    async def record(self, recorder: Recorder, on_event: Callable[[Event], None] | None = None) -> None:
+    async def record(
+        self, recorder: Recorder, on_event: Callable[[Event], None] | None = None
+    ) -> None:
         """Until every sample has been played and every hub's outbox is empty."""
         loop = cast(VirtualLoop, asyncio.get_running_loop())
 
@@ -90,11 +100,14 @@ class Bench:
             ended_s = loop.unix_time()
             while any(h.held_bytes or h.heard_s < ended_s for h in recorder.health.values()):
                 if loop.unix_time() - ended_s > _LONGEST_DRAIN_S:
-                    states = "; ".join(f"{hub}: {h.state} {h.detail}" for hub, h in recorder.health.items())
+                    states = "; ".join(
+                        f"{hub}: {h.state} {h.detail}" for hub, h in recorder.health.items()
+                    )
                     raise FootfallError(f"the simulated hubs could not be emptied ({states})")
                 await asyncio.sleep(0.25)
 
         async with recorder.running() as events:
+
             async def listen() -> None:
                 async for event in events:
                     if on_event:
@@ -123,10 +136,16 @@ class Bench:
 
 @asynccontextmanager
 async def set_up(
-    feeds: dict[str, Feed], links: Mapping[str, str], faults: Faults, seed: int, interpreter: Interpreter
+    feeds: dict[str, Feed],
+    links: Mapping[str, str],
+    faults: Faults,
+    seed: int,
+    interpreter: Interpreter,
 ) -> AsyncIterator[Bench]:
     async with AsyncExitStack() as stack:
-        bench = Bench(faults, seed, Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="footfall-"))))
+        bench = Bench(
+            faults, seed, Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="footfall-")))
+        )
         interpreter.install(bench.folder)
         first_s = min(feed.start_s for feed in feeds.values())
         for site, feed in feeds.items():

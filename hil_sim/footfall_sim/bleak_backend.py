@@ -1,4 +1,6 @@
-"""Backends that put bleak's own scanner and client on the virtual air, with no help from the system."""
+"""Backends that put bleak's own scanner and client on the virtual air, with no help from the
+system.
+"""
 
 from typing import Any, NoReturn
 
@@ -58,16 +60,22 @@ class _Client(BaseBleakClient):
             self.services.add_service(service)
             for own in found.characteristics:
                 self.services.add_characteristic(
-                    BleakGATTCharacteristic(own, own.handle, uuid_text(own.uuid), [], lambda: 20, service)
+                    BleakGATTCharacteristic(
+                        own, own.handle, uuid_text(own.uuid), [], lambda: 20, service
+                    )
                 )
 
     async def disconnect(self) -> None:
         await self._central.disconnect()
 
-    async def start_notify(self, characteristic: BleakGATTCharacteristic, callback: Any, **_: Any) -> None:
+    async def start_notify(
+        self, characteristic: BleakGATTCharacteristic, callback: Any, **_: Any
+    ) -> None:
         await self._central.subscribe(characteristic.obj, lambda data: callback(bytearray(data)))
 
-    async def write_gatt_char(self, characteristic: BleakGATTCharacteristic, data: Any, response: bool) -> None:
+    async def write_gatt_char(
+        self, characteristic: BleakGATTCharacteristic, data: Any, response: bool
+    ) -> None:
         await self._central.write(characteristic.obj, bytes(data), response)
 
     async def _unused(self, *_: Any, **__: Any) -> NoReturn:

@@ -40,7 +40,11 @@ async def private_bluez(air: Air, folder: Path) -> AsyncIterator[str]:
     (folder / "bus.conf").write_text(_CONFIG.format(folder=folder))
     command = ["dbus-daemon", "--nofork", "--print-address", f"--config-file={folder / 'bus.conf'}"]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, start_new_session=True
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+        start_new_session=True,
     ) as daemon:
         try:
             assert daemon.stdout
@@ -69,7 +73,13 @@ class _BlueZ:
         self._characteristics: dict[str, tuple[Central, Any]] = {}
         self._scanner: Any = None
         self._calls: set[asyncio.Task[None]] = set()
-        self._add(_ADAPTER, "org.bluez.Adapter1", Address="F0:07:FA:00:00:00", Powered=True, Roles=["central"])
+        self._add(
+            _ADAPTER,
+            "org.bluez.Adapter1",
+            Address="F0:07:FA:00:00:00",
+            Powered=True,
+            Roles=["central"],
+        )
 
     def on_message(self, call: Message) -> bool:
         if call.message_type != MessageType.METHOD_CALL:
@@ -99,11 +109,15 @@ class _BlueZ:
                 case "WriteValue":
                     central, characteristic = self._characteristics[str(call.path)]
                     kind = call.body[1].get("type")
-                    await central.write(characteristic, call.body[0], not kind or kind.value == "request")
+                    await central.write(
+                        characteristic, call.body[0], not kind or kind.value == "request"
+                    )
                 case "SetDiscoveryFilter" | "Disconnect" | "StopNotify":
                     pass
                 case _:
-                    reply = Message.new_error(call, "org.bluez.Error.NotSupported", str(call.member))
+                    reply = Message.new_error(
+                        call, "org.bluez.Error.NotSupported", str(call.member)
+                    )
         except (ConnectionError, KeyError):
             reply = Message.new_error(call, "org.bluez.Error.Failed", "Not connected")
         if self._bus.connected:
@@ -115,28 +129,49 @@ class _BlueZ:
             self._change(path, _DEVICE, RSSI=seen.rssi)
             return
         self._add(
-            path, _DEVICE, Address=seen.address, Name=seen.name, Alias=seen.name, Adapter=_ADAPTER,
-            UUIDs=seen.services, RSSI=seen.rssi, Connected=False, ServicesResolved=False, Paired=False,
-        )  # fmt: skip
+            path,
+            _DEVICE,
+            Address=seen.address,
+            Name=seen.name,
+            Alias=seen.name,
+            Adapter=_ADAPTER,
+            UUIDs=seen.services,
+            RSSI=seen.rssi,
+            Connected=False,
+            ServicesResolved=False,
+            Paired=False,
+        )
 
     async def _connect(self, path: str) -> None:
-        central = Central(self._air, lambda: self._change(path, _DEVICE, ServicesResolved=False, Connected=False))
+        central = Central(
+            self._air, lambda: self._change(path, _DEVICE, ServicesResolved=False, Connected=False)
+        )
         self._centrals[path] = central
         await central.connect(self._objects[path][_DEVICE]["Address"].value)
         self._change(path, _DEVICE, Connected=True)
         for service in central.services:
             parent = f"{path}/service{service.handle:04x}"
-            self._add(parent, "org.bluez.GattService1", UUID=uuid_text(service.uuid), Device=path, Primary=True)
+            self._add(
+                parent,
+                "org.bluez.GattService1",
+                UUID=uuid_text(service.uuid),
+                Device=path,
+                Primary=True,
+            )
             for own in service.characteristics:
                 child = f"{parent}/char{own.handle:04x}"
                 flags = [name for bit, name in _FLAGS.items() if own.properties & bit]
                 self._characteristics[child] = central, own
-                self._add(child, _CHARACTERISTIC, UUID=uuid_text(own.uuid), Service=parent, Flags=flags)
+                self._add(
+                    child, _CHARACTERISTIC, UUID=uuid_text(own.uuid), Service=parent, Flags=flags
+                )
         self._change(path, _DEVICE, ServicesResolved=True)
 
     async def _subscribe(self, path: str) -> None:
         central, characteristic = self._characteristics[path]
-        await central.subscribe(characteristic, lambda data: self._change(path, _CHARACTERISTIC, Value=bytes(data)))
+        await central.subscribe(
+            characteristic, lambda data: self._change(path, _CHARACTERISTIC, Value=bytes(data))
+        )
 
     def _add(self, path: str, interface: str, **values: Any) -> None:
         self._objects[path] = {interface: _variants(values)}
@@ -147,6 +182,8 @@ class _BlueZ:
         body = [interface, _variants(values), []]
         self._signal(path, "org.freedesktop.DBus.Properties", "PropertiesChanged", "sa{sv}as", body)
 
-    def _signal(self, path: str, interface: str, member: str, signature: str, body: list[Any]) -> None:
+    def _signal(
+        self, path: str, interface: str, member: str, signature: str, body: list[Any]
+    ) -> None:
         if self._bus.connected:
             self._bus.send(Message.new_signal(path, interface, member, signature, body))

@@ -12,11 +12,15 @@ from .hub import SimulatedHub
 
 
 class _Cable:
-    def __init__(self, hub: SimulatedHub, faults: Faults, chance: random.Random, tally: Counter[str]) -> None:
+    def __init__(
+        self, hub: SimulatedHub, faults: Faults, chance: random.Random, tally: Counter[str]
+    ) -> None:
         self.address = ""
         self._hub = hub
         self._to_host = Line(faults, chance, tally, self._write)
-        self._to_hub = Line(faults, chance, tally, lambda data: hub.tell(wire.frame(wire.SERIAL_IN, data)))
+        self._to_hub = Line(
+            faults, chance, tally, lambda data: hub.tell(wire.frame(wire.SERIAL_IN, data))
+        )
 
     def from_board(self, kind: int, payload: bytes) -> None:
         if kind == wire.SERIAL_OUT and self._hub.in_range:

@@ -42,7 +42,11 @@ class Line:
     """One direction of a link. It delays, drops and doubles, but never reorders."""
 
     def __init__(
-        self, faults: Faults, chance: random.Random, tally: Counter[str], deliver: Callable[[bytes], None]
+        self,
+        faults: Faults,
+        chance: random.Random,
+        tally: Counter[str],
+        deliver: Callable[[bytes], None],
     ) -> None:
         self._faults, self._chance, self._tally, self._deliver = faults, chance, tally, deliver
         self._free_at = 0.0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from footfall.arrays import G, Floats
+from footfall.arrays import Floats, G
 from footfall.errors import InputError
 from footfall.notes import Notes
 from footfall.options import Options
@@ -27,7 +27,9 @@ _MOST_SAMPLES = 2000  # in one batch: several times what any FIFO holds
 class Feed:
     chip: str
     rate_hz: float  # the chip's true rate
-    blocks: Iterator[tuple[int, Floats]]  # the first sample's number, and rows of gyro and accelerometer
+    blocks: Iterator[
+        tuple[int, Floats]
+    ]  # the first sample's number, and rows of gyro and accelerometer
     start_s: float = 0.0
     duration_s: float = 0.0
     settings: dict[str, Any] = field(default_factory=dict)
@@ -37,7 +39,9 @@ class Feed:
         self._after_gap = False
 
     @classmethod
-    def of_walker(cls, walker: Walker, site: str, chip: str, rate_error: float, laps: int) -> "Feed":
+    def of_walker(
+        cls, walker: Walker, site: str, chip: str, rate_error: float, laps: int
+    ) -> "Feed":
         rate_hz = (104 if chip == "LSM6DSOX" else 100) * (1 + rate_error)
         motion = walker.imu(site, Sensor(rate_hz=rate_hz)).to_numpy()[:, [4, 5, 6, 1, 2, 3]]
         blocks = ((lap * len(motion), motion) for lap in range(laps))
@@ -45,18 +49,34 @@ class Feed:
 
     @classmethod
     def of_files(
-        cls, sources: list[Path | pd.DataFrame], site: str, chip: str, options: Options, notes: Notes
+        cls,
+        sources: list[Path | pd.DataFrame],
+        site: str,
+        chip: str,
+        options: Options,
+        notes: Notes,
     ) -> "Feed":
         """The chip runs at the file's own rate, so that the hub sees the very same samples."""
         recording = ImuRecording(sources, site, options, notes)
         if not recording.has_acc and not site.startswith(("left", "right")):
-            raise InputError(f"{recording.name} has no accelerometer, and turns of the {site} need one")
+            raise InputError(
+                f"{recording.name} has no accelerometer, and turns of the {site} need one"
+            )
         settings = {"rate_hz": round(recording.rate_hz), "accelerometer": recording.has_acc}
         settings["measured_rate_mhz"] = round(recording.rate_hz * 1000)
-        for name, level, size in zip(("gyro_limit", "acc_limit"), recording.clip_levels(), _per_count(chip)[::3], strict=True):
+        for name, level, size in zip(
+            ("gyro_limit", "acc_limit"), recording.clip_levels(), _per_count(chip)[::3], strict=True
+        ):
             settings[name] = int(min(32_700, level / size))
         blocks = ((block.start, block.motion) for block in recording.blocks())
-        return cls(chip, recording.rate_hz, blocks, recording.start_s, recording.end_s - recording.start_s, settings)
+        return cls(
+            chip,
+            recording.rate_hz,
+            blocks,
+            recording.start_s,
+            recording.end_s - recording.start_s,
+            settings,
+        )
 
     def due(self, time_s: float) -> bytes:
         """Tell the board of the samples taken since the last call."""
@@ -67,7 +87,9 @@ class Feed:
                 if (block := next(self.blocks, None)) is None:
                     break
                 self._after_gap, self._next = block[0] > self._next, block[0]
-                self._counts = np.rint(block[1] / _per_count(self.chip)).clip(-32767, 32767).astype("<i2")
+                self._counts = (
+                    np.rint(block[1] / _per_count(self.chip)).clip(-32767, 32767).astype("<i2")
+                )
                 continue
             taken, self._counts = np.split(self._counts, [wanted - self._next])
             told += wire.frame(wire.OVERRUN) * self._after_gap

@@ -31,7 +31,9 @@ class Link(Protocol):
 class SimulatedHub:
     """`folder` is the board's file system, and `library` what `Interpreter.install` wrote."""
 
-    def __init__(self, interpreter: Interpreter, library: Path, folder: Path, feed: Feed, pins: list[int]) -> None:
+    def __init__(
+        self, interpreter: Interpreter, library: Path, folder: Path, feed: Feed, pins: list[int]
+    ) -> None:
         self.feed, self.folder = feed, folder
         self.links: list[Link] = []
         self.in_range = True
@@ -74,8 +76,13 @@ class SimulatedHub:
         began = loop.time()
         path = ["lib", *([str(self.firmware)] if self.firmware else [])]
         platform = "esp32" if self.feed.chip == "MPU6886" else "rp2"
-        board = json.dumps({"platform": platform, "chip": self.feed.chip, "pins": self._pins, "path": path})
-        code = f"import sys; sys.path.append({str(self._library)!r}); from board import power; power.on({board!r})"
+        board = json.dumps(
+            {"platform": platform, "chip": self.feed.chip, "pins": self._pins, "path": path}
+        )
+        code = (
+            f"import sys; sys.path.append({str(self._library)!r}); from "
+            f"board import power; power.on({board!r})"
+        )
         self.boots += 1
         with subprocess.Popen(
             [*self._interpreter.command, "-c", code],
@@ -90,9 +97,15 @@ class SimulatedHub:
                     sleep_s = self._listen(process) + self._stall_s
                     self._stall_s = 0
                     await asyncio.sleep(sleep_s)
-                    ticks = self.first_ticks + int((loop.time() - began) * (1 + self.crystal_error) * 1000)
+                    ticks = self.first_ticks + int(
+                        (loop.time() - began) * (1 + self.crystal_error) * 1000
+                    )
                     told, self._for_board = self._for_board, b""
-                    process.stdin.write(told + self.feed.due(loop.time()) + wire.number(wire.WAKE, ticks & TICKS_MASK))
+                    process.stdin.write(
+                        told
+                        + self.feed.due(loop.time())
+                        + wire.number(wire.WAKE, ticks & TICKS_MASK)
+                    )
                     process.stdin.flush()
             finally:
                 process.kill()
@@ -104,7 +117,9 @@ class SimulatedHub:
             try:
                 kind, payload = wire.read(process.stdout)
             except EOFError:
-                raise FootfallError(f"the simulated board's {self._interpreter.title} has quit") from None
+                raise FootfallError(
+                    f"the simulated board's {self._interpreter.title} has quit"
+                ) from None
             if kind == wire.SLEEP:
                 # A real loop takes a while to run, and so drifts against the chip's samples.
                 return struct.unpack("<I", payload)[0] / 1000 + 0.0013

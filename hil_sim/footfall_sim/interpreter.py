@@ -33,12 +33,16 @@ def cpython() -> Interpreter:
 
 
 def micropython() -> Interpreter | None:
-    program = shutil.which("micropython", path=sysconfig.get_path("scripts")) or shutil.which("micropython")
+    program = shutil.which("micropython", path=sysconfig.get_path("scripts")) or shutil.which(
+        "micropython"
+    )
     if not program:
         return None
     question = "import sys; i = sys.implementation; print(i._mpy, '%d.%d' % i.version[:2])"
     try:
-        said = subprocess.run([program, "-c", question], capture_output=True, text=True, check=True, timeout=60)
+        said = subprocess.run(
+            [program, "-c", question], capture_output=True, text=True, check=True, timeout=60
+        )
         mpy, version = said.stdout.split()
         return Interpreter(f"MicroPython {version}", (program,), Target.of(int(mpy)))
     except (OSError, ValueError, subprocess.SubprocessError, FootfallError):

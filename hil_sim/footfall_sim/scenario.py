@@ -41,6 +41,7 @@ class Scenario:
     interpreter: Interpreter = field(default_factory=lambda: micropython() or cpython())
     rate_errors: Mapping[str, float] = field(default_factory=dict)  # of a walker's chips
     laps: int = 1  # of a walker's route
+    guests: Mapping[str, str] = field(default_factory=dict)  # further hubs, each a twin of a site's
     notes: Notes = field(default_factory=Notes)
 
     def __post_init__(self) -> None:
@@ -51,6 +52,9 @@ class Scenario:
 
     def run(self, job: Callable[[Bench], Coroutine[Any, Any, T]], speed: float = math.inf) -> T:
         feeds = {site: self._feed(site, source) for site, source in self.sources.items()}
+        feeds |= {
+            label: self._feed(site, self.sources[site]) for label, site in self.guests.items()
+        }
         links = dict.fromkeys(feeds, self.link) if isinstance(self.link, str) else self.link
         logging.getLogger("bumble").setLevel(logging.CRITICAL)  # it warns of each injected fault
         loop = VirtualLoop(speed)
@@ -67,7 +71,10 @@ class Scenario:
         if isinstance(source, Walker):
             feed = Feed.of_walker(source, site, self.chip, self.rate_errors.get(site, 0), self.laps)
         else:
-            feed = Feed.of_files(resolve({site: source})[site], site, self.chip, self.options, self.notes)
+            feed = Feed.of_files(
+                resolve({site: source})[site], site, self.chip, self.options, self.notes
+            )
+        feed.settings["site"] = site
         feed.settings["sagittal"] = self.options.displacement == "sagittal"
         feed.settings["published_turns"] = self.options.turn_method == "published"
         return feed
@@ -82,7 +89,9 @@ async def open_to_others(bench: Bench) -> AsyncIterator[dict[str, str]]:
     try:
         from .bluez import private_bluez
     except ImportError:
-        raise InputError("only on Linux can other programs reach simulated Bluetooth: use serial") from None
+        raise InputError(
+            "only on Linux can other programs reach simulated Bluetooth: use serial"
+        ) from None
     keys = bench.folder / "keys.json"
     for name, key in bench.keys.items():
         store_key(name, key, keys)

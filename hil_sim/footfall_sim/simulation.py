@@ -47,7 +47,9 @@ class Simulation:
         if faults not in FAULTS:
             raise InputError(f"faults are {' or '.join(FAULTS)}")
         self._link = link
-        self._scenario = Scenario(sources, link_kind(link, False), FAULTS[faults], seed, chip, Options.of(options))
+        self._scenario = Scenario(
+            sources, link_kind(link, False), FAULTS[faults], seed, chip, Options.of(options)
+        )
 
     @property
     def interpreter(self) -> str:
@@ -75,7 +77,9 @@ class Simulation:
 
         def work() -> None:
             try:
-                ended.set_result(replace(self._scenario, link=link_kind(self._link, True)).run(wait, speed))
+                ended.set_result(
+                    replace(self._scenario, link=link_kind(self._link, True)).run(wait, speed)
+                )
             except Exception as error:
                 (ended if ready.done() else ready).set_exception(error)
 

@@ -1,4 +1,6 @@
-"""Gait analysis that runs on the wearable itself. The names in `__all__` are the whole public API."""
+"""Gait analysis that runs on the wearable itself. The names in `__all__` are the whole public
+API.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -96,7 +96,9 @@ def add_markers(findings: Findings, source: Path | pd.DataFrame) -> None:
     from .readers import marker_files, markers
 
     options, notes = findings.options, findings.notes
-    if isinstance(source, Path) and (marker_files.is_c3d(read_head(source)) or source.suffix.lower() == ".c3d"):
+    if isinstance(source, Path) and (
+        marker_files.is_c3d(read_head(source)) or source.suffix.lower() == ".c3d"
+    ):
         tracks = marker_files.from_c3d(source, options)
     else:
         tracks = marker_files.from_table(open_table(source, "the markers table"), options, notes)
@@ -109,7 +111,9 @@ def add_markers(findings: Findings, source: Path | pd.DataFrame) -> None:
             findings.add_gap("markers", before.time_s[-1], stretch.time_s[0], "missing_samples")
         for site, foot in stretch.feet.items():
             for first, stop in runs(foot.lost):
-                findings.add_gap(site, stretch.time_s[first], stretch.time_s[stop - 1], "marker_lost")
+                findings.add_gap(
+                    site, stretch.time_s[first], stretch.time_s[stop - 1], "marker_lost"
+                )
         legs += analyse_markers(stretch, options, notes)
     for leg in legs:
         findings.parts["strides"].append(leg.strides)
@@ -119,6 +123,8 @@ def add_markers(findings: Findings, source: Path | pd.DataFrame) -> None:
     findings.inputs["markers"]["columns"] = tracks.labels
 
 
-def _describe(findings: Findings, site: str, name: str, rate_hz: float, start_s: float, end_s: float) -> None:
+def _describe(
+    findings: Findings, site: str, name: str, rate_hz: float, start_s: float, end_s: float
+) -> None:
     findings.inputs[site] = {"source": name, "rate_hz": rate_hz, "duration_s": end_s - start_s}
     findings.spans[site] = start_s, end_s

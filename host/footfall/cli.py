@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from footfall_edge.detector.config import SITES
 from footfall_edge.settings import BOARDS
@@ -69,7 +70,7 @@ def _add_options(parser: argparse.ArgumentParser, only: Iterable[str] | None = N
             continue
         if group not in made:
             made[group] = parser.add_argument_group(group)
-        how: dict[str, object] = {"type": kind, "choices": option.metadata["choices"] or None}
+        how: dict[str, Any] = {"type": kind, "choices": option.metadata["choices"] or None}
         if kind is bool:
             how = {"action": "store_true"}
         elif kind is dict:
@@ -77,58 +78,117 @@ def _add_options(parser: argparse.ArgumentParser, only: Iterable[str] | None = N
         elif kind is float:
             how["metavar"] = "N"
         about += f" (default: {option.default})" if option.default else ""
-        made[group].add_argument(flag(option.name), dest=option.name, default=None, help=about, **how)  # type: ignore[arg-type]
+        made[group].add_argument(
+            flag(option.name), dest=option.name, default=None, help=about, **how
+        )
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="footfall", description="Gait analysis that runs on the wearable itself.")
+    parser = argparse.ArgumentParser(
+        prog="footfall", description="Gait analysis that runs on the wearable itself."
+    )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, about: str, more: str = "") -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}. {more}", allow_abbrev=False)
+        return commands.add_parser(
+            name,
+            help=about,
+            description=f"{about[0].upper()}{about[1:]}. {more}",
+            allow_abbrev=False,
+        )
 
     demo = command("demo", "walk a known route through three simulated hubs")
-    demo.add_argument("--out", type=Path, default=Path("results/demo"), metavar="DIR", help="default: results/demo")
+    demo.add_argument(
+        "--out",
+        type=Path,
+        default=Path("results/demo"),
+        metavar="DIR",
+        help="default: results/demo",
+    )
 
-    analyze = command("analyze", "turn recordings or a capture into tables and a report", f"{_INPUTS} There are also head_pose=FILE and markers=FILE.")
+    analyze = command(
+        "analyze",
+        "turn recordings or a capture into tables and a report",
+        f"{_INPUTS} There are also head_pose=FILE and markers=FILE.",
+    )
     analyze.add_argument("inputs", nargs="+", metavar="SITE=FILE|CAPTURE.db")
     analyze.add_argument("--out", type=Path, required=True, metavar="DIR")
     analyze.add_argument("--no-report", action="store_true", help="leave out report.html")
     _add_options(analyze)
 
     inspect = command("inspect", "show how a file is understood")
-    inspect.add_argument("inputs", nargs="+", metavar="FILE", help="several, if each has one sensor")
+    inspect.add_argument(
+        "inputs", nargs="+", metavar="FILE", help="several, if each has one sensor"
+    )
     _add_options(inspect, [groups.READING, "magnetometer"])
 
     plot = command("plot", "draw a stretch of an IMU's signal with the detected events", _INPUTS)
     plot.add_argument("inputs", nargs="+", metavar="SITE=FILE")
-    plot.add_argument("--out", type=Path, default=Path("plot.png"), metavar="FILE", help=".png, .svg or .pdf (default: plot.png)")
-    plot.add_argument("--start", type=float, metavar="S", help="default: just before the first event")
+    plot.add_argument(
+        "--out",
+        type=Path,
+        default=Path("plot.png"),
+        metavar="FILE",
+        help=".png, .svg or .pdf (default: plot.png)",
+    )
+    plot.add_argument(
+        "--start", type=float, metavar="S", help="default: just before the first event"
+    )
     plot.add_argument("--end", type=float, metavar="S", help="default: ten seconds later")
     _add_options(plot, [groups.READING])
 
     compare = command("compare", "set strides against a reference table")
-    compare.add_argument("results", type=Path, metavar="RESULTS", help="a folder of results, or its strides.csv")
-    compare.add_argument("reference", type=Path, metavar="REFERENCE", help="with site, heel_strike_s, and any other columns of strides.csv")
+    compare.add_argument(
+        "results", type=Path, metavar="RESULTS", help="a folder of results, or its strides.csv"
+    )
+    compare.add_argument(
+        "reference",
+        type=Path,
+        metavar="REFERENCE",
+        help="with site, heel_strike_s, and any other columns of strides.csv",
+    )
     compare.add_argument("--out", type=Path, metavar="DIR", help="default: RESULTS/comparison")
-    compare.add_argument("--tolerance", type=_positive, default=0.25, metavar="S", help="between heel strikes that match (default: 0.25)")
-    compare.add_argument("--offset", type=float, default=0.0, metavar="S", help="added to the reference's times")
+    compare.add_argument(
+        "--tolerance",
+        type=_positive,
+        default=0.25,
+        metavar="S",
+        help="between heel strikes that match (default: 0.25)",
+    )
+    compare.add_argument(
+        "--offset", type=float, default=0.0, metavar="S", help="added to the reference's times"
+    )
 
     batch = command("batch", "analyse a study's recordings in parallel, into one table")
-    batch.add_argument("manifest", type=Path, metavar="MANIFEST", help="a table with id, and a column for each site or capture")
+    batch.add_argument(
+        "manifest",
+        type=Path,
+        metavar="MANIFEST",
+        help="a table with id, and a column for each site or capture",
+    )
     batch.add_argument("--out", type=Path, required=True, metavar="DIR")
     batch.add_argument("--jobs", type=int, metavar="N", help="default: one for each core")
     batch.add_argument("--no-report", action="store_true", help="leave out each report.html")
     _add_options(batch)
 
-    simulate = command("simulate", "play recordings or the walker through simulated hubs", f"{_INPUTS} A site with no file gets the walker.")
-    simulate.add_argument("inputs", nargs="*", metavar="SITE[=FILE]", help="default: both feet and the lower back")
+    simulate = command(
+        "simulate",
+        "play recordings or the walker through simulated hubs",
+        f"{_INPUTS} A site with no file gets the walker.",
+    )
+    simulate.add_argument(
+        "inputs", nargs="*", metavar="SITE[=FILE]", help="default: both feet and the lower back"
+    )
     simulate.add_argument("--link", choices=["ble", "serial"], default="ble", help="default: ble")
-    simulate.add_argument("--record", type=Path, metavar="CAPTURE.db", help="run the bridge too, and stop at the end")
+    simulate.add_argument(
+        "--record", type=Path, metavar="CAPTURE.db", help="run the bridge too, and stop at the end"
+    )
     simulate.add_argument("--faults", choices=["none", "harsh"], default="none")
     simulate.add_argument("--seed", type=int, default=0, metavar="N")
-    simulate.add_argument("--speed", type=_speed, metavar="N|max", help="default: max with --record, otherwise 1")
+    simulate.add_argument(
+        "--speed", type=_speed, metavar="N|max", help="default: max with --record, otherwise 1"
+    )
     simulate.add_argument("--chip", choices=["LSM6DSOX", "MPU6050", "MPU6886"], default="LSM6DSOX")
     _add_options(simulate, [groups.READING, *_HUB_OPTIONS])
 
@@ -136,11 +196,25 @@ def _parser() -> argparse.ArgumentParser:
     deploy.add_argument("--port", required=True, help="such as /dev/ttyACM0 or COM3")
     deploy.add_argument("--board", required=True, choices=list(BOARDS))
     deploy.add_argument("--site", required=True, choices=SITES)
-    deploy.add_argument("--name", help="to advertise (default: the site, and the end of the board's id)")
-    deploy.add_argument("--sample-rate", type=int, default=100, metavar="HZ", help="the chip's nearest is used (default: 100)")
+    deploy.add_argument(
+        "--name", help="to advertise (default: the site, and the end of the board's id)"
+    )
+    deploy.add_argument(
+        "--sample-rate",
+        type=int,
+        default=100,
+        metavar="HZ",
+        help="the chip's nearest is used (default: 100)",
+    )
     deploy.add_argument("--scl", type=int, metavar="PIN", help="for pico-w and esp32")
     deploy.add_argument("--sda", type=int, metavar="PIN")
-    deploy.add_argument("--uart", type=int, nargs=3, metavar=("N", "TX", "RX"), help="also serve this UART, at 115200 baud")
+    deploy.add_argument(
+        "--uart",
+        type=int,
+        nargs=3,
+        metavar=("N", "TX", "RX"),
+        help="also serve this UART, at 115200 baud",
+    )
     deploy.add_argument("--no-bluetooth", action="store_true")
     _add_options(deploy, _HUB_OPTIONS)
 
@@ -148,7 +222,11 @@ def _parser() -> argparse.ArgumentParser:
     scan.add_argument("--seconds", type=_positive, default=4.0, metavar="S")
 
     record = command("record", "record hubs to a capture, until Ctrl-C")
-    record.add_argument("inputs", nargs="+", metavar="HUB", help="a Bluetooth name or address, or a serial port")
-    record.add_argument("--out", type=Path, required=True, metavar="CAPTURE.db", help="resumed, if it exists")
+    record.add_argument(
+        "inputs", nargs="+", metavar="HUB", help="a Bluetooth name or address, or a serial port"
+    )
+    record.add_argument(
+        "--out", type=Path, required=True, metavar="CAPTURE.db", help="resumed, if it exists"
+    )
     record.add_argument("--duration", type=_positive, metavar="S", help="stop after this long")
     return parser

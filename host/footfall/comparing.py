@@ -19,7 +19,11 @@ from .readers.names import Column, size_of
 from .readers.table import open_table
 from .results import Results
 
-_MEASURES = [n for n in tables.COLUMNS["strides"].split() if n.endswith(("_s", "_m", "_deg")) and "drift" not in n]
+_MEASURES = [
+    n
+    for n in tables.COLUMNS["strides"].split()
+    if n.endswith(("_s", "_m", "_deg")) and "drift" not in n
+]
 _MOMENTS = ("toe_off_s", "heel_strike_s", "foot_flat_start_s", "foot_flat_end_s")
 _LIMITS = 1.96  # standard deviations that hold 95 %
 _RECORD, _PLOT = "comparison.json", "bland_altman.png"
@@ -54,7 +58,9 @@ class Comparison:
         with files.staged(Path(folder), names) as stage:
             files.write_csv(self.pairs, stage / names[0])
             files.write_csv(self.agreement.round(6), stage / names[1])
-            files.write_json({"footfall": version("footfall"), "f1": self.f1, **counts}, stage / _RECORD)
+            files.write_json(
+                {"footfall": version("footfall"), "f1": self.f1, **counts}, stage / _RECORD
+            )
             if len(self.agreement):
                 bland_altman(self.pairs, self.agreement, _MOMENTS).savefig(stage / _PLOT, dpi=130)
 
@@ -86,7 +92,9 @@ def compare(
         true_s, found_s = true["heel_strike_s"].to_numpy(), found["heel_strike_s"].to_numpy()
         i, j = match(true_s, found_s, tolerance_s)
         left_over = np.delete(found_s, j)
-        extra += int(((left_over > true_s[0] - tolerance_s) & (left_over < true_s[-1] + tolerance_s)).sum())
+        extra += int(
+            ((left_over > true_s[0] - tolerance_s) & (left_over < true_s[-1] + tolerance_s)).sum()
+        )
         sides = found.iloc[j][["site", *shared]], true.iloc[i][shared].add_prefix("reference_")
         paired.append(pd.concat([side.reset_index(drop=True) for side in sides], axis=1))
     pairs = pd.concat(paired, ignore_index=True)
@@ -104,7 +112,11 @@ def match(true_s: Floats, found_s: Floats, tolerance_s: float) -> tuple[list[int
     """One-to-one pairs of indices into two sorted series, the closest first."""
     first = np.searchsorted(found_s, true_s - tolerance_s)
     stop = np.searchsorted(found_s, true_s + tolerance_s, side="right")
-    near = [(abs(true_s[i] - found_s[j]), i, j) for i in range(len(true_s)) for j in range(first[i], stop[i])]
+    near = [
+        (abs(true_s[i] - found_s[j]), i, j)
+        for i in range(len(true_s))
+        for j in range(first[i], stop[i])
+    ]
     pairs: dict[int, int] = {}
     taken = set()
     for _, i, j in sorted(near):
@@ -119,8 +131,20 @@ def _agreement(pairs: pd.DataFrame, measures: list[str]) -> pd.DataFrame:
     for name in measures:
         if len(errors := (pairs[name] - pairs[f"reference_{name}"]).dropna()):
             bias, sd = errors.mean(), errors.std()
-            rows.append([name, len(errors), bias, sd, bias - _LIMITS * sd, bias + _LIMITS * sd, errors.abs().mean()])
-    return pd.DataFrame(rows, columns=["measure", "n", "bias", "sd", "lower_limit", "upper_limit", "mean_absolute"])
+            rows.append(
+                [
+                    name,
+                    len(errors),
+                    bias,
+                    sd,
+                    bias - _LIMITS * sd,
+                    bias + _LIMITS * sd,
+                    errors.abs().mean(),
+                ]
+            )
+    return pd.DataFrame(
+        rows, columns=["measure", "n", "bias", "sd", "lower_limit", "upper_limit", "mean_absolute"]
+    )
 
 
 def _read(source: Path | pd.DataFrame, title: str, known_sites: list[str]) -> pd.DataFrame:
@@ -129,22 +153,36 @@ def _read(source: Path | pd.DataFrame, title: str, known_sites: list[str]) -> pd
     for name in _MEASURES:
         wanted = Column.parse(0, name.replace("_m_s", " (m/s)"))
         for column in table.columns:
-            if column.heading.lower() == name or column.words in (wanted.words, ("stride", *wanted.words)):
+            if column.heading.lower() == name or column.words in (
+                wanted.words,
+                ("stride", *wanted.words),
+            ):
                 values, is_text = cells.to_numbers(whole[column.index], table.layout.decimal)
                 if is_text.any():
-                    raise InputError(f"{table.name}: row {is_text.argmax() + 1} of {column.heading!r} is no number")
+                    raise InputError(
+                        f"{table.name}: row {is_text.argmax() + 1} of "
+                        f"{column.heading!r} is no number"
+                    )
                 if column.heading.lower() != name and column.unit != wanted.unit:
                     if not column.quantity or column.quantity != wanted.quantity:
-                        raise InputError(f"{table.name}: the unit of {column.heading!r} is unclear. Name it {name}")
+                        raise InputError(
+                            f"{table.name}: the unit of "
+                            f"{column.heading!r} is unclear. Name it "
+                            f"{name}"
+                        )
                     values = values * size_of(column.quantity, column.unit)
                 strides[name] = values
     if "heel_strike_s" not in strides:
-        raise InputError(f"{table.name} has no heel_strike_s column to match strides by. {table.listing()}")
+        raise InputError(
+            f"{table.name} has no heel_strike_s column to match strides by. {table.listing()}"
+        )
     side = next((c for c in table.columns if c.squashed in ("site", "side", "foot", "leg")), None)
     if not side and len(known_sites) != 1:
         raise InputError(f"{table.name} needs a site column, to say which leg each stride is of")
     labels = whole[side.index].astype(str) if side else known_sites * len(whole)
-    found = pd.DataFrame(strides).assign(site=[_site(table.name, label, known_sites) for label in labels])
+    found = pd.DataFrame(strides).assign(
+        site=[_site(table.name, label, known_sites) for label in labels]
+    )
     found = found.dropna(subset="heel_strike_s").sort_values("heel_strike_s")
     if found.empty:
         raise InputError(f"{table.name} has no strides")
@@ -153,7 +191,13 @@ def _read(source: Path | pd.DataFrame, title: str, known_sites: list[str]) -> pd
 
 def _site(name: str, label: str, known_sites: list[str]) -> str:
     label = cells.tidy(label).lower().replace(" ", "_")
-    fitting = [site for site in known_sites or LEG_SITES if label in (site, site[0], site.partition("_")[0])]
+    fitting = [
+        site
+        for site in known_sites or LEG_SITES
+        if label in (site, site[0], site.partition("_")[0])
+    ]
     if len(fitting) != 1:
-        raise InputError(f"{name}: {label!r} is not one of the sites {', '.join(known_sites or LEG_SITES)}")
+        raise InputError(
+            f"{name}: {label!r} is not one of the sites {', '.join(known_sites or LEG_SITES)}"
+        )
     return fitting[0]

@@ -26,7 +26,9 @@ def write_csv(table: pd.DataFrame, path: Path, free_text: bool = False) -> None:
         writer.writerow(table.columns)
         for start in range(0, len(table), _ROWS_AT_ONCE):
             part = table.iloc[start : start + _ROWS_AT_ONCE]
-            writer.writerows(zip(*(c.to_numpy(object, na_value=None) for _, c in part.items()), strict=True))
+            writer.writerows(
+                zip(*(c.to_numpy(object, na_value=None) for _, c in part.items()), strict=True)
+            )
 
 
 def _inert(cell: object) -> object:
@@ -49,17 +51,23 @@ def is_ours(record: Path) -> bool:
         return False
 
 
-def check_writable(folder: Path, names: list[str], record: str | None, inputs: Iterable[Path]) -> None:
+def check_writable(
+    folder: Path, names: list[str], record: str | None, inputs: Iterable[Path]
+) -> None:
     """`record` names the JSON file that shows files of these names to be earlier results."""
     if folder.exists() and not folder.is_dir():
         raise OutputError(f"{folder} is a file, and results need a folder")
     present = [folder / name for name in names if (folder / name).exists()]
     for source in inputs:
         if any(source.exists() and source.samefile(target) for target in present):
-            raise OutputError(f"writing there would overwrite the input {source}: choose another place")
+            raise OutputError(
+                f"writing there would overwrite the input {source}: choose another place"
+            )
     for target in present:
         if target.is_dir() or (record and not is_ours(folder / record)):
-            raise OutputError(f"{target} is not from Footfall and would be overwritten: choose another place")
+            raise OutputError(
+                f"{target} is not from Footfall and would be overwritten: choose another place"
+            )
 
 
 @contextmanager

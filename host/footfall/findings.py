@@ -48,7 +48,8 @@ class Findings:
     def add_run(self, run: Run) -> None:
         site = run.config.site
         for gap in run.all_gaps():
-            self.add_gap(site, *run.timeline(np.array([gap.start, gap.end], float)), gap.cause)
+            start_s, end_s = run.timeline(np.array([gap.start, gap.end]))
+            self.add_gap(site, start_s, end_s, gap.cause)
         if site not in LEG_SITES:
             self.parts["turns"].append(turns.trunk_turns(run))
         elif (strides := reconstruct(run, self.options, self.notes)) is not None:
@@ -70,7 +71,9 @@ class Findings:
         for earlier in reversed(self.parts["path"]):
             if earlier["site"].iloc[0] == path["site"].iloc[0]:
                 columns = ["x_m", "y_m", "z_m", "segment"]
-                path = path.assign(**{name: path[name] + earlier[name].iloc[-1] for name in columns})
+                path = path.assign(
+                    **{name: path[name] + earlier[name].iloc[-1] for name in columns}
+                )
                 break
         self.parts["path"].append(path)
 
@@ -123,8 +126,13 @@ class Findings:
             warn("no walking was found in head_pose")
         lacking = strides["length_m"].isna() & ~strides["flags"].str.contains("no_accelerometer")
         for site, count in strides.loc[lacking, "site"].value_counts().items():
-            warn(f"{site}: {count} of its strides had no trustworthy length, and its distance leaves them out")
+            warn(
+                f"{site}: {count} of its strides had no trustworthy "
+                "length, and its distance leaves them out"
+            )
         for (site, cause), count in found["gaps"].value_counts(["site", "cause"]).items():
-            warn(f"{site}: {count} gap{'s' * (count > 1)} ({cause.replace('_', ' ')}); see gaps.csv")
+            warn(
+                f"{site}: {count} gap{'s' * (count > 1)} ({cause.replace('_', ' ')}); see gaps.csv"
+            )
         if self.options.marker_method == "published" and "markers" in self.inputs:
             warn("the published marker method gives each foot's excursion, well short of a stride")

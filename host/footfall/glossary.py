@@ -21,20 +21,30 @@ MEASURES = {
     "strides": Measure("Strides", "", 0, "Swings of one leg, each with the stance before it."),
     "steps": Measure("Steps", "", 0, "Dips of the head while it travels."),
     "turns": Measure("Turns", "", 0, "Rotations about the vertical, lasting 0.5 to 10 seconds."),
-    "distance_m": Measure("Distance", "m", 1, "The sum of the measured lengths; for two legs, their mean."),
+    "distance_m": Measure(
+        "Distance", "m", 1, "The sum of the measured lengths; for two legs, their mean."
+    ),
     "longest_stride_m": Measure("Longest stride", "m", 2, "The greatest measured length."),
     "speed_m_s": Measure("Speed", "m/s", 2, "Length over time, of straight strides or of steps."),
     "cadence_steps_min": Measure("Cadence", "steps/min", 0, "Steps a minute; a stride is two."),
-    "length_m": Measure("Stride length", "m", 2, "Horizontal, from one rest of a foot to its next."),
+    "length_m": Measure(
+        "Stride length", "m", 2, "Horizontal, from one rest of a foot to its next."
+    ),
     "step_length_m": Measure("Step length", "m", 2, "The head's horizontal travel between steps."),
     "stride_time_s": Measure("Stride time", "s", 2, "From one heel strike to the same leg's next."),
     "stance_pct": Measure("Stance", "%", 1, "The share of a stride with the foot on the ground."),
     "swing_pct": Measure("Swing", "%", 1, "The share of a stride with the foot in the air."),
-    "double_support_pct": Measure("Double support", "%", 1, "The share with both feet on the ground."),
+    "double_support_pct": Measure(
+        "Double support", "%", 1, "The share with both feet on the ground."
+    ),
     "length_cv_pct": Measure("Length variability", "%", 1, "Standard deviation over mean."),
     "stride_time_cv_pct": Measure("Time variability", "%", 1, "Standard deviation over mean."),
 }
-ASYMMETRIES = {"length_m": "stride length", "stance_time_s": "stance time", "swing_time_s": "swing time"}
+ASYMMETRIES = {
+    "length_m": "stride length",
+    "stance_time_s": "stance time",
+    "swing_time_s": "swing time",
+}
 
 FLAGS = {
     "first_of_bout": "No stance before it was seen, so it has no stride time.",

@@ -39,7 +39,10 @@ def read_manifest(source: Path | pd.DataFrame) -> list[Entry]:
         title, base, rows = str(source), source.parent, read_text_rows(source)
     else:
         title, base = "the manifest", Path()
-        rows = [list(map(str, source.columns)), *source.astype(object).fillna("").astype(str).to_numpy().tolist()]
+        rows = [
+            list(map(str, source.columns)),
+            *source.astype(object).fillna("").astype(str).to_numpy().tolist(),
+        ]
     rows = [row for row in rows if any(row)]
     keys = [[heading.strip().lower().replace(" ", "_") for heading in row] for row in rows[:20]]
     top = next((i for i, row in enumerate(keys) if {*INPUT_NAMES, _CAPTURE} & set(row)), len(rows))
@@ -52,7 +55,9 @@ def read_manifest(source: Path | pd.DataFrame) -> list[Entry]:
     entries: dict[str, Entry] = {}
     for row in rows[top + 1 :]:
         files, details, name = {}, {}, ""
-        for key, heading, cell in zip(keys[top], rows[top], row + [""] * len(keys[top]), strict=False):
+        for key, heading, cell in zip(
+            keys[top], rows[top], row + [""] * len(keys[top]), strict=False
+        ):
             if key == name_key:
                 name = cell
             elif key not in (*INPUT_NAMES, _CAPTURE):

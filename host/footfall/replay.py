@@ -15,7 +15,7 @@ from footfall_edge.detector.pipeline import Detector
 from footfall_edge.link import packets
 from footfall_edge.link.outbox import Outbox
 
-from .arrays import G, Floats
+from .arrays import Floats, G
 from .errors import InputError
 from .options import Options
 from .readers.imu import Block, ImuRecording
@@ -65,7 +65,9 @@ def replay(
     )
     duration_s = recording.end_s - recording.start_s
     long = duration_s * recording.rate_hz > _WORTH_COMPILING
-    player = _Player(config, machine_code if long and importlib.util.find_spec("numba") else unchanged)
+    player = _Player(
+        config, machine_code if long and importlib.util.find_spec("numba") else unchanged
+    )
     knots: list[tuple[float, float]] = []
     for block, samples in _prepared(recording):
         knots += _knots(block, recording, follows_on=block.start == player.position and bool(knots))
@@ -161,5 +163,7 @@ class _Player:
             self._field_scale = self._field_scale or 4096 / strength
             values = self._outbox.values
             values[0] = rest & packets.SAMPLE_MASK
-            values[1], values[2], values[3] = np.rint(field * self._field_scale).clip(-32767, 32767).astype(int)
+            values[1], values[2], values[3] = (
+                np.rint(field * self._field_scale).clip(-32767, 32767).astype(int)
+            )
             self._outbox.put(packets.FIELD)

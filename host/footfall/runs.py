@@ -56,7 +56,7 @@ class Timeline:
     rate_hz: float
 
     def __call__(self, samples: Floats | Ints) -> Floats:
-        inside = np.clip(samples, self.samples[0], self.samples[-1])
+        inside = np.clip(samples.astype(float), self.samples[0], self.samples[-1])
         return np.interp(inside, self.samples, self.times_s) + (samples - inside) / self.rate_hz
 
 

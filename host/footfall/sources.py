@@ -58,12 +58,15 @@ def _source(site: str, given: object) -> Path | pd.DataFrame:
     if isinstance(given, pd.DataFrame):
         return given
     if not isinstance(given, np.ndarray):
-        raise InputError(f"{site} must be a path, a DataFrame or an array, not {type(given).__name__}")
+        raise InputError(
+            f"{site} must be a path, a DataFrame or an array, not {type(given).__name__}"
+        )
     forms = _ARRAY_COLUMNS.get(site, _ARRAY_COLUMNS["imu"])
     for names in forms + [["time", *form] for form in forms]:
         if given.ndim == 2 and given.shape[1] == len(names):
             return pd.DataFrame(given, columns=names)
     expected = "; or ".join(", ".join(form) for form in forms)
     raise InputError(
-        f"the {site} array has shape {given.shape}. Its columns must be {expected}; with time first or not"
+        f"the {site} array has shape {given.shape}. Its columns "
+        f"must be {expected}; with time first or not"
     )

@@ -22,8 +22,24 @@ from .results import SUMMARY
 
 COHORT = "cohort.csv"
 _RECORD = "cohort.json"
-_OVERALL = ("duration_s", "strides", "strides_without_length", "distance_m", "speed_m_s", "cadence_steps_min", "length_m", "double_support_pct")
-_PER_LEG = ("length_m", "stride_time_s", "stance_pct", "swing_pct", "length_cv_pct", "stride_time_cv_pct")
+_OVERALL = (
+    "duration_s",
+    "strides",
+    "strides_without_length",
+    "distance_m",
+    "speed_m_s",
+    "cadence_steps_min",
+    "length_m",
+    "double_support_pct",
+)
+_PER_LEG = (
+    "length_m",
+    "stride_time_s",
+    "stance_pct",
+    "swing_pct",
+    "length_cv_pct",
+    "stride_time_cv_pct",
+)
 
 
 def batch(
@@ -55,8 +71,13 @@ def run_study(
 ) -> pd.DataFrame:
     entries = read_manifest(manifest)
     inputs = [path for entry in entries for paths in entry.files.values() for path in paths]
-    files.check_writable(out, [COHORT, _RECORD], _RECORD, [*inputs, *[manifest] * isinstance(manifest, Path)])
-    jobs = {pool.submit(_analyse, entry, out.absolute() / entry.folder, options, report): entry for entry in entries}
+    files.check_writable(
+        out, [COHORT, _RECORD], _RECORD, [*inputs, *[manifest] * isinstance(manifest, Path)]
+    )
+    jobs = {
+        pool.submit(_analyse, entry, out.absolute() / entry.folder, options, report): entry
+        for entry in entries
+    }
     found: dict[str, dict[str, Any]] = {}
     try:
         for job in as_completed(jobs):
@@ -65,25 +86,40 @@ def run_study(
                 found[jobs[job].name] = {"status": "done", **figures}
             except Exception as error:  # whatever it is, it is this recording's alone
                 reason = str(error) if isinstance(error, FootfallError) else repr(error)
-                found[jobs[job].name], outcome = {"status": "failed", "error": reason}, f"failed: {reason}"
+                found[jobs[job].name], outcome = (
+                    {"status": "failed", "error": reason},
+                    f"failed: {reason}",
+                )
             tell(jobs[job].name, outcome, len(found), len(jobs))
     finally:
         for job in jobs:
             job.cancel()
-    figures = pd.DataFrame([{"id": e.name, "status": "", "error": "", **found[e.name]} for e in entries])
+    figures = pd.DataFrame(
+        [{"id": e.name, "status": "", "error": "", **found[e.name]} for e in entries]
+    )
     details = pd.DataFrame([entry.details for entry in entries])
     details.columns = [f"manifest_{name}" if name in figures else name for name in details]
     cohort = pd.concat([figures[["id"]], details, figures.drop(columns="id")], axis=1)
     with files.staged(out) as stage:
         files.write_csv(cohort, stage / COHORT, free_text=True)
-        files.write_json({"footfall": version("footfall"), "recordings": len(cohort)}, stage / _RECORD)
+        files.write_json(
+            {"footfall": version("footfall"), "recordings": len(cohort)}, stage / _RECORD
+        )
     return cohort
 
 
-def _analyse(entry: Entry, folder: Path, options: Options, report: bool) -> tuple[dict[str, Any], str]:
+def _analyse(
+    entry: Entry, folder: Path, options: Options, report: bool
+) -> tuple[dict[str, Any], str]:
     paths = [(site, path) for site, several in entry.files.items() for path in several]
-    paths += [(site, inner) for site, path in paths if path.is_dir() for inner in sorted(path.iterdir())]
-    stamps = [[site, str(path), path.stat().st_size, path.stat().st_mtime_ns] for site, path in paths if path.exists()]
+    paths += [
+        (site, inner) for site, path in paths if path.is_dir() for inner in sorted(path.iterdir())
+    ]
+    stamps = [
+        [site, str(path), path.stat().st_size, path.stat().st_mtime_ns]
+        for site, path in paths
+        if path.exists()
+    ]
     signature = json.dumps([version("footfall"), asdict(options), report, len(paths), stamps])
     digest = hashlib.sha256(signature.encode()).hexdigest()
     with suppress(OSError, ValueError):
@@ -98,7 +134,10 @@ def _analyse(entry: Entry, folder: Path, options: Options, report: bool) -> tupl
 
 def _flat(summary: dict[str, Any]) -> dict[str, Any]:
     row = {name: summary[name] for name in _OVERALL} | {"bouts": len(summary["bouts"])}
-    row |= {f"{name.rpartition('_')[0]}_asymmetry_pct": v for name, v in (summary["asymmetry_pct"] or {}).items()}
+    row |= {
+        f"{name.rpartition('_')[0]}_asymmetry_pct": v
+        for name, v in (summary["asymmetry_pct"] or {}).items()
+    }
     for site, leg in summary["legs"].items():
         row |= {f"{site}_{name}": leg[name] for name in ("strides", "distance_m")}
         row |= {f"{site}_{name}": leg["straight"][name] for name in _PER_LEG}

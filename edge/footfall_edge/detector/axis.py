@@ -12,7 +12,7 @@ _ONSET = const(8)
 _SAMPLE_MASK = const(0xFFFFFFF)
 
 # Speeds here are squared, in (2 deg/s)**2.
-_MOVING = const(20 * 20)
+_BRISK = const(20 * 20)
 _SURE_RISE = const(75 * 75)  # no shift of weight is as fast
 _OVERRULE = const(6)  # a rotation 2.5 times as fast shows that the one before was such a shift
 
@@ -69,11 +69,14 @@ def track_axis(
         pitches[frame] = pitch
         if state[_SAGITTAL]:
             sideways = 0
+            rate = pitch
+            if (rate + 32768) >> 16:  # keep the frame within 16 bits
+                rate = 32767 ^ (rate >> 31)
             for i in range(3):
                 sideways += motion[k + 3 + i] * state[_AXIS + i]
             for i in range(3):
                 u = state[_AXIS + i]
-                planar[k + i] = (pitch * u) >> 14
+                planar[k + i] = (rate * u) >> 14
                 planar[k + 3 + i] = motion[k + 3 + i] - (((sideways >> 14) * u) >> 14)
 
         if marks[frame] & _ONSET:
@@ -100,7 +103,7 @@ def track_axis(
             needed = state[_RISE_SPEED]
             if x * state[_RISE] + y * state[_RISE + 1] + z * state[_RISE + 2] < needed:
                 needed *= _OVERRULE
-            if speed > needed and speed > _MOVING:
+            if speed > needed and speed > _BRISK:
                 state[_RISE] = x
                 state[_RISE + 1] = y
                 state[_RISE + 2] = z
@@ -124,7 +127,7 @@ def track_axis(
         if not state[_RISING]:  # following the axis needs only every other tick
             state[_WAIT] = state[_WAIT] + state[_TICK_FRAMES]
 
-        if pitch * pitch > _MOVING:
+        if pitch * pitch > _BRISK:
             weight = state[_WEIGHT]
             weight += speed - (weight >> _MEMORY_SHIFT)
             state[_WEIGHT] = weight

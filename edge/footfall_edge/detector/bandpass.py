@@ -16,6 +16,7 @@ _DAMPING = const(21_981)  # sqrt(1.8)
 _STOP_GAIN = const(1638)
 _POLE_OVER_EDGE = const(17_144)
 
+_ROUND_UP = const(16_383)  # against the sums' rounding down; to the nearest leaves limit cycles
 _MAX_INPUT = const(4095)  # 1024 deg/s. Nothing inside exceeds five times this: in Q14, below 2**29
 
 _RING_MASK = const(0)
@@ -49,7 +50,9 @@ def bandpass_state(config: Config, ring_mask: int) -> ptr32:
     state[_GROUP] = state[_MISSING] = group = config.group
     state[_SHARE] = (1024 + group // 2) // group
     low = _prewarp(_HIGH_EDGE_MHZ * group, config.rate_mhz) * _POLE_OVER_EDGE >> 28
-    high = (_prewarp(_LOW_EDGE_MHZ * group, config.rate_mhz) + _POLE_OVER_EDGE // 2) // _POLE_OVER_EDGE
+    high = (
+        _prewarp(_LOW_EDGE_MHZ * group, config.rate_mhz) + _POLE_OVER_EDGE // 2
+    ) // _POLE_OVER_EDGE
     for section, step in ((_LOW, low), (_HIGH, high)):
         state[section + _STEP] = step
         state[section + _FEEDBACK] = _DAMPING + step
@@ -76,7 +79,7 @@ def bandpass(state: ptr32, pitches: ptr32, filtered: ptr32, start: int, stop: in
         band = state[_LOW + _BAND_SUM]
         low = state[_LOW + _LOW_SUM]
         high = x - ((state[_LOW + _FEEDBACK] * (band >> 14) + low) >> 14)
-        high = (high * state[_LOW + _SCALE] + 8192) >> 14
+        high = (high * state[_LOW + _SCALE] + _ROUND_UP) >> 14
         change = high * state[_LOW + _STEP]
         band += change
         state[_LOW + _BAND_SUM] = band + change
@@ -88,7 +91,7 @@ def bandpass(state: ptr32, pitches: ptr32, filtered: ptr32, start: int, stop: in
         band = state[_HIGH + _BAND_SUM]
         low = state[_HIGH + _LOW_SUM]
         high = x - ((state[_HIGH + _FEEDBACK] * (band >> 14) + low) >> 14)
-        high = (high * state[_HIGH + _SCALE] + 8192) >> 14
+        high = (high * state[_HIGH + _SCALE] + _ROUND_UP) >> 14
         change = high * state[_HIGH + _STEP]
         band += change
         state[_HIGH + _BAND_SUM] = band + change

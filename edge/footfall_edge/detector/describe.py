@@ -50,7 +50,7 @@ def average_rest(rest: ptr32, motion: ptr32, frame: int, half: int, mask: int, s
         for i in range(_AXES):
             rest[i] = rest[i] + motion[k + i]
     for axis in range(6):
-        mean = (rest[axis] * share + 16384) >> 15
+        mean = ((rest[axis] >> 1) * share + 8192) >> 14
         if mean > 4095:
             mean = 4095
         elif mean < -4095:

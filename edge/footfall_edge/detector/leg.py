@@ -44,10 +44,10 @@ class Leg:
     def process(self, start: int, stop: int) -> None:
         ring, pitches = self.ring, self._pitches
         self._find_rests(self._rests, ring.motion, ring.marks, start, stop)
+        planar = self._strides.planar or pitches  # a kernel cannot be given None
         self._track_axis(
-            self._axis, ring.motion, ring.marks, ring.stamps, pitches, self._strides.planar or pitches,
-            start, stop
-        )  # fmt: skip
+            self._axis, ring.motion, ring.marks, ring.stamps, pitches, planar, start, stop
+        )
         self._bandpass(self._filter, pitches, self._filtered, start, stop)
         self._match_cycle(self._cycle, self._filtered, ring.marks, start, stop)
         # Catching up at each strike keeps the packets in one order, whatever the block size.

@@ -21,7 +21,8 @@ def _site(config: Config, outbox: Outbox, compiler: Compiler) -> Port:
 class Detector:
     """Turns blocks of samples into records in an outbox.
 
-    `compiler` is applied to each kernel once. A host uses it to run the same source as machine code.
+    `compiler` is applied to each kernel once. A host uses it to run the same source as machine
+    code.
     """
 
     def __init__(self, config: Config, outbox: Outbox, compiler: Compiler = unchanged) -> None:

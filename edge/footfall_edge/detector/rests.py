@@ -20,6 +20,7 @@ _MOVING_DEG_S = const(45)
 _ONSET_MS = const(130)  # a lull this long is usually a stance
 _SETTLED_MS = const(220)  # longer than a stiff leg glides before it lands
 _MAX_ENERGY = const(1 << 22)  # (1024 deg/s)**2
+_NOISE = const(24)  # about 1 deg/s over a window: rounding must not choose the rest
 _ONE_G_SQUARED = const(1 << 18)
 
 _RING_MASK = const(0)
@@ -129,8 +130,10 @@ def find_rests(state: ptr32, motion: ptr32, marks: ptr32, start: int, stop: int)
         state[_AGE] = state[_AGE] + 1
         if level < state[_CEILING] and state[_LULL] < state[_SETTLED_LOOKS]:
             state[_LULL] = state[_LULL] + 1
-        if level >= lowest - (lowest >> 4):  # only a clear gain counts, or noise would never end
-            if level > state[_MOVING_LEVEL] and (level >> 2 > lowest or level >> 1 > state[_CEILING]):
+        if level >= lowest - (lowest >> 4) - _NOISE:  # only a clear gain counts
+            if level > state[_MOVING_LEVEL] and (
+                level >> 2 > lowest or level >> 1 > state[_CEILING]
+            ):
                 state[_PEAK] = level
                 if state[_LULL] >= state[_ONSET_LOOKS]:
                     frame = n & state[_RING_MASK]

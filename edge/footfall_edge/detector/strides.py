@@ -33,7 +33,12 @@ def velocity_shift(travel_shift: int) -> int:
 
 class Strides:
     def __init__(
-        self, config: Config, ring: frames.Frames, pitches: ptr32, outbox: Outbox, compiler: Compiler
+        self,
+        config: Config,
+        ring: frames.Frames,
+        pitches: ptr32,
+        outbox: Outbox,
+        compiler: Compiler,
     ) -> None:
         self._ring, self._pitches, self._outbox = ring, pitches, outbox
         self.planar = words(len(ring.motion)) if config.sagittal else None  # filled by `track_axis`
@@ -119,7 +124,9 @@ class Strides:
             self._spatial[integrate.JOLT] = 0  # what matters is the jolt that follows
 
     def _is_stance(self, mark: int) -> bool:
-        """A reversal or a glide in the air is a lull too, so a doubtful one must follow a landing."""
+        """A reversal or a glide in the air is a lull too, so a doubtful one must follow a
+        landing.
+        """
         if not self._start_marks or (mark & frames.SETTLED and mark & frames.FLAT):
             return True
         swing, count = self._swing, self._sums[describe.FRAMES]
@@ -168,7 +175,9 @@ class Strides:
         values[_END + 2] = swing.toe_off
         values[_END + 3] = swing.strike
         values[_END + 4] = swing.flat_end or (0 if self._start_marks & frames.FLAT else NO_TIME)
-        values[_END + 5] = NO_TIME if last_moving + self._group > count else last_moving + self._group
+        values[_END + 5] = (
+            NO_TIME if last_moving + self._group > count else last_moving + self._group
+        )
         values[_END + 6] = count + 1 - spatial[integrate.SHOCK_MOMENT] // max(1, shock >> 7)
         values[_END + 7] = spatial[integrate.JOLT_AT]
         values[_END + 8] = spatial[integrate.APEX_AT]

@@ -34,4 +34,6 @@ def identify(bus: Port, rate_hz: int) -> Chip:
             if identity in (mpu.MPU6050, mpu.MPU6886):
                 return mpu.Mpu(bus, address, rate_hz, identity)
     seen = ", ".join(hex(address) for address in present) or "nothing"
-    raise ValueError("no LSM6DSOX, MPU6050 or MPU6886 answers on I2C, only " + seen + ": check the pins")
+    raise ValueError(
+        "no LSM6DSOX, MPU6050 or MPU6886 answers on I2C, only " + seen + ": check the pins"
+    )

@@ -42,7 +42,9 @@ class BleLink:
             (bluetooth.UUID(messages.TO_HOST_UUID), _NOTIFY),
             (bluetooth.UUID(messages.TO_HUB_UUID), _WRITE | _WRITE_NO_RESPONSE),
         )
-        ((self._to_host, self._to_hub),) = radio.gatts_register_services(((service, characteristics),))
+        ((self._to_host, self._to_hub),) = radio.gatts_register_services(
+            ((service, characteristics),)
+        )
         self._advertisement = b"\x02\x01\x06\x11\x07" + bytes(service)
         self._scan_response = bytes((len(name) + 1, 0x09)) + name.encode()
         radio.irq(self._on_event)

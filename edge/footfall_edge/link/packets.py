@@ -1,4 +1,4 @@
-"""The packets' layout, and the half of the codec that writes them. No I/O; docs/protocol.md describes the format.
+"""The packets' layout, and the half of the codec that writes them. See docs/protocol.md.
 
 A record is a row of integer fields, packed least significant bit first and cut into packets. Each
 packet starts with a header byte (version, type) and a 16-bit sequence number.

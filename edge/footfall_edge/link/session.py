@@ -27,7 +27,7 @@ class Hub:
 
     def __init__(self, outbox: Outbox, sampler: Port, about: "dict[str, Port]") -> None:
         self.outbox, self.sampler = outbox, sampler
-        self.boot = int.from_bytes(os.urandom(4), "little") >> 2
+        self.boot = 1 << 29 | int.from_bytes(os.urandom(4), "little") >> 4
         about["boot"] = self.boot
         self.info = json.dumps(about).encode()
         self.streamer: Session | None = None  # two hosts would each get half the packets
@@ -77,7 +77,7 @@ class Session:
             self._unlock(data, length)
             return
         self._heard_at = ticks.now()
-        if kind in (messages.HELLO, messages.ANSWER):
+        if kind == messages.HELLO or kind == messages.ANSWER:
             out[0], out[1] = messages.WELCOME, messages.PROTOCOL
             self._send(2)
         elif kind == messages.ASK_INFO:

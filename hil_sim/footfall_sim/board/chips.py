@@ -1,4 +1,6 @@
-"""IMU chips as their registers show them. They give samples only when set up as a real one must be."""
+"""IMU chips as their registers show them. They give samples only when set up as a real one must
+be.
+"""
 
 import struct
 
@@ -62,7 +64,9 @@ class Lsm6dsox(Chip):
         acc_gain = (8, 1, 4, 2)[self.registers[0x10] >> 2 & 3]
         if gyro_gain * acc_gain > 1:
             values = struct.unpack("<6h", counts)
-            counts = struct.pack("<6h", *(_ranged(values[:3], gyro_gain) + _ranged(values[3:], acc_gain)))
+            counts = struct.pack(
+                "<6h", *(_ranged(values[:3], gyro_gain) + _ranged(values[3:], acc_gain))
+            )
         self._push(b"\x0a" + counts[:6] + b"\x12" + counts[6:])
 
     def write(self, register: int, value: int) -> None:
@@ -76,7 +80,10 @@ class Lsm6dsox(Chip):
         if register == 0x78:
             return self._pop(count)
         entries = len(self.fifo) // 7
-        self.registers[0x3A], self.registers[0x3B] = entries & 255, entries >> 8 | 0x48 * self.overrun
+        self.registers[0x3A], self.registers[0x3B] = (
+            entries & 255,
+            entries >> 8 | 0x48 * self.overrun,
+        )
         if not self.registers[0x12] & 4:
             return bytes([self.registers[register]] * count)
         return bytes(self.registers[register : register + count])

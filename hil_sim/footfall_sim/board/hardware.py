@@ -119,10 +119,10 @@ class Machine:
         self._world, self._pins = world, pins
         self._fed_at = self._timeout = 0
 
-    def I2C(self, number: int, scl: Pin, sda: Pin, freq: int) -> _Bus:
+    def I2C(self, number: int, scl: "Any", sda: "Any", freq: int) -> _Bus:
         return _Bus(self._world, [scl.number, sda.number] == self._pins)
 
-    def UART(self, number: int, baudrate: int, tx: Pin, rx: Pin) -> Console:
+    def UART(self, number: int, baudrate: int, tx: "Any", rx: "Any") -> Console:
         raise OSError(errno.ENODEV)
 
     def Timer(self, number: int) -> _Timer:

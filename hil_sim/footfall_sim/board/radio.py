@@ -44,7 +44,9 @@ class Bluetooth:
     def gatts_register_services(self, services: "Any") -> "list[list[int]]":
         ((uuid, characteristics),) = services
         listed = [[binascii.hexlify(own).decode(), flags] for own, flags in characteristics]
-        self._world.tell(wire.SERVICE, json.dumps([binascii.hexlify(uuid).decode(), listed]).encode())
+        self._world.tell(
+            wire.SERVICE, json.dumps([binascii.hexlify(uuid).decode(), listed]).encode()
+        )
         return [[_FIRST_VALUE_HANDLE + i for i in range(len(listed))]]
 
     def gap_advertise(self, interval_us: int, adv_data: bytes, resp_data: bytes) -> None:
@@ -67,7 +69,9 @@ class Bluetooth:
         if world.notify_faults:
             world.notify_faults -= 1
             raise OSError(errno.ENOMEM)
-        world.tell(wire.NOTIFY, bytes([value_handle - _FIRST_VALUE_HANDLE]) + bytes(data)[: self._mtu - 3])
+        world.tell(
+            wire.NOTIFY, bytes([value_handle - _FIRST_VALUE_HANDLE]) + bytes(data)[: self._mtu - 3]
+        )
         world.leave()
 
     def _on_radio(self, kind: int, payload: bytes) -> None:

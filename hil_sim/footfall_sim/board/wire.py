@@ -18,7 +18,8 @@ NO_MEMORY = 8  # for this many notifications
 BUS_FAULT = 9  # for this many transfers
 OVERRUN = 10
 LOCK_HEAP = 11
-MEASURE_HEAP = 12
+UNLOCK_HEAP = 12
+MEASURE_HEAP = 13
 
 # From the board.
 SLEEP = 21  # milliseconds; ends the batch

@@ -66,8 +66,8 @@ class World:
             self.notify_faults = value
         elif kind == wire.BUS_FAULT:
             self.bus_faults = value
-        elif kind == wire.LOCK_HEAP:
-            self._locked = True
+        elif kind in (wire.LOCK_HEAP, wire.UNLOCK_HEAP):
+            self._locked = kind == wire.LOCK_HEAP
         elif kind == wire.MEASURE_HEAP:
             gc.collect()
             self._out.write(wire.number(wire.HEAP, getattr(gc, "mem_alloc", int)()))

@@ -19,7 +19,11 @@ _RUNNING_STEP_S = 0.42  # any quicker, and both feet leave the ground
 _HESITATION_S = 0.15
 _GLANCE_S = 1.6
 # Height, lead over the lower back in a turn, share of a glance, and yaw sway in degrees.
-_TRUNK = {"lower_back": (1.0, 0.0, 0.0, 2.0), "neck": (1.45, 0.1, 0.3, 1.0), "head": (1.65, 0.2, 1.0, 0.6)}
+_TRUNK = {
+    "lower_back": (1.0, 0.0, 0.0, 2.0),
+    "neck": (1.45, 0.1, 0.3, 1.0),
+    "head": (1.65, 0.2, 1.0, 0.6),
+}
 
 
 def _smoothstep(x: Floats) -> Floats:
@@ -50,20 +54,30 @@ class Limb:
 
         foot, shank = [(-1.0, 0.0, 0.0)], [(-1.0, 0.0, 0.0)]  # time, toe-up angle, its rate
         next_lifts = np.append(self.toe_offs[1:], np.inf)
-        for lift, strike, size, next_lift in zip(self.toe_offs, self.strikes, vigour, next_lifts, strict=False):
+        for lift, strike, size, next_lift in zip(
+            self.toe_offs, self.strikes, vigour, next_lifts, strict=False
+        ):
             fastest = -2.2 * 52 * size / push_s
             foot += [(lift - push_s, 0, 0), (lift - 0.03, -52 * size, fastest)]
-            foot += [(lift + 0.02, -52 * size + 0.03 * fastest, 0), (strike, 22 * size, 0), (strike + slap_s, 0, 0)]
+            foot += [
+                (lift + 0.02, -52 * size + 0.03 * fastest, 0),
+                (strike, 22 * size, 0),
+                (strike + slap_s, 0, 0),
+            ]
             size = max(size, 0.65)  # a short step spares the ankle more than the knee
             if not shank[-1][2]:
                 shank.append((lift - 1.5 * push_s, 0, 0))
-            shank += [(lift - 0.04, -42 * size, -220 * size / cycle), (lift + 0.03, -42 * size - 9 * size / cycle, 0)]
+            shank += [
+                (lift - 0.04, -42 * size, -220 * size / cycle),
+                (lift + 0.03, -42 * size - 9 * size / cycle, 0),
+            ]
             shank += [(strike, 18 * size, 0), (strike + slap_s, 11 * size, -110 * size / cycle)]
             rolls_on = next_lift - strike < cycle
             stance_s = min(next_lift - strike, cycle - self._swing_s)
             shank.append((strike + 0.45 * stance_s, 0, -25 * size / cycle * rolls_on))
         self._foot_pitch, self._shank_pitch = (
-            CubicHermiteSpline(*np.array([*knots, (plan.duration_s + 1, 0, 0)]).T) for knots in (foot, shank)
+            CubicHermiteSpline(*np.array([*knots, (plan.duration_s + 1, 0, 0)]).T)
+            for knots in (foot, shank)
         )
 
     def foot(self, time_s: Floats) -> Placement:
@@ -97,7 +111,11 @@ class Trunk:
         height, lead_s, glance_share, sway_deg = _TRUNK[site]
         track = self._track(time_s - 0.05)
         place, steps = track[:, :3], track[:, 3]
-        vigour = (self._track(time_s + 0.25)[:, 3] - self._track(time_s - 0.35)[:, 3]) * self._plan.step_s / 0.6
+        vigour = (
+            (self._track(time_s + 0.25)[:, 3] - self._track(time_s - 0.35)[:, 3])
+            * self._plan.step_s
+            / 0.6
+        )
         vigour = _smoothstep(vigour)
         yaw = self.yaw(time_s + lead_s) + sway_deg * vigour * np.sin(np.pi * steps)
         for start_s, degrees in self._plan.glances:

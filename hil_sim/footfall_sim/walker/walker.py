@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.transform import Rotation
 
-from footfall.arrays import G, Floats
+from footfall.arrays import Floats, G
 from footfall.errors import InputError
 
 from .body import TOE, Limb, Placement, Trunk
@@ -22,7 +22,9 @@ _EARTH_FIELD_UT = np.array([20.0, 0, -44.0])
 
 @dataclass(frozen=True, kw_only=True)
 class Sensor:
-    """An IMU and how it is strapped on. `mounting_deg` is yaw, pitch and roll from the body's axes."""
+    """An IMU and how it is strapped on. `mounting_deg` is yaw, pitch and roll from the body's
+    axes.
+    """
 
     rate_hz: float = 104.0
     mounting_deg: tuple[float, float, float] = (35, -20, 100)
@@ -38,11 +40,17 @@ class Sensor:
 class Walker:
     """Walks a route, standing for two seconds before and after.
 
-    `cadence` is in steps a minute; from 143 it runs. `limp`, 0 to 1, slows and stiffens the left leg.
+    `cadence` is in steps a minute; from 143 it runs. `limp`, 0 to 1, slows and stiffens the
+    left leg.
     """
 
     def __init__(
-        self, route: Route = DEMO_ROUTE, *, speed_m_s: float = 1.3, cadence: float = 110, limp: float = 0
+        self,
+        route: Route = DEMO_ROUTE,
+        *,
+        speed_m_s: float = 1.3,
+        cadence: float = 110,
+        limp: float = 0,
     ) -> None:
         if not (0.1 <= speed_m_s <= 5 and 40 <= cadence <= 190 and 0 <= limp <= 1):
             raise InputError("the walker needs 0.1-5 m/s, 40-190 steps a minute and a limp of 0-1")
@@ -92,7 +100,9 @@ class Walker:
         gyr += random.normal(0, sensor.gyro_noise_deg_s, gyr.shape)
         columns = {"time (s)": time_s}
         columns |= _axes("acc_", "m/s^2", acc.clip(-sensor.acc_range_g * G, sensor.acc_range_g * G))
-        columns |= _axes("gyr_", "deg/s", gyr.clip(-sensor.gyro_range_deg_s, sensor.gyro_range_deg_s))
+        columns |= _axes(
+            "gyr_", "deg/s", gyr.clip(-sensor.gyro_range_deg_s, sensor.gyro_range_deg_s)
+        )
         if sensor.magnetometer:
             columns |= _axes("mag_", "uT", to_sensor.apply(_EARTH_FIELD_UT))
         return pd.DataFrame(columns)
@@ -104,7 +114,9 @@ class Walker:
         place, attitude = self._trunk.at("head", time_s)
         yaw, toe_down, _ = attitude.as_euler("ZYX", degrees=True).T
         position = _axes("", "m", place + random.normal(0, 0.0005, place.shape))
-        return pd.DataFrame({"time (s)": time_s, **position, "yaw (deg)": yaw, "pitch (deg)": -toe_down})
+        return pd.DataFrame(
+            {"time (s)": time_s, **position, "yaw (deg)": yaw, "pitch (deg)": -toe_down}
+        )
 
     def markers(
         self,
@@ -122,7 +134,12 @@ class Walker:
         columns = {"time (s)": time_s}
         for (side, limb), noise in zip(self._limbs.items(), noise_m, strict=True):
             (heel, foot), (ankle, shank) = limb.foot(time_s), limb.shank(time_s)
-            places = {"heel": heel, "toe": heel + foot.apply(TOE), "ankle": ankle, "knee": ankle + shank.apply(_KNEE)}
+            places = {
+                "heel": heel,
+                "toe": heel + foot.apply(TOE),
+                "ankle": ankle,
+                "knee": ankle + shank.apply(_KNEE),
+            }
             for part in parts:
                 seen = places[part] - np.outer(time_s, [belt_m_s, 0, 0])
                 columns |= _axes(f"{side}_{part}_", "m", seen + random.normal(0, noise, seen.shape))
@@ -142,8 +159,12 @@ class Walker:
 
     @staticmethod
     def _on_foot_at_rest(limb: Limb) -> Floats:
-        return limb.places + Rotation.from_euler("Z", limb.yaws[:, None], degrees=True).apply(_ON_FOOT)
+        return limb.places + Rotation.from_euler("Z", limb.yaws[:, None], degrees=True).apply(
+            _ON_FOOT
+        )
 
 
 def _axes(prefix: str, unit: str, values: Floats) -> dict[str, Floats]:
-    return {f"{prefix}{axis} ({unit})": column for axis, column in zip("xyz", values.T, strict=True)}
+    return {
+        f"{prefix}{axis} ({unit})": column for axis, column in zip("xyz", values.T, strict=True)
+    }

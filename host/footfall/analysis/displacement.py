@@ -11,7 +11,7 @@ import numpy as np
 
 from footfall_edge.link import packets
 
-from ..arrays import G, Bools, Floats, dot, length
+from ..arrays import Bools, Floats, G, dot, length
 from .motion import Motion
 
 FOOT_HEIGHT_M = 0.05  # of a shoe's sensor above the sole, about which the foot rolls

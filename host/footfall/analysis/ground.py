@@ -1,4 +1,6 @@
-"""Find how the floor moves under the feet: a treadmill's belt, or a camera that follows the hips."""
+"""Find how the floor moves under the feet: a treadmill's belt, or a camera that follows the
+hips.
+"""
 
 import numpy as np
 from scipy import ndimage

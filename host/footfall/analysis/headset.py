@@ -81,14 +81,20 @@ def analyse_pose(pose: Pose, options: Options) -> HeadsetWalk:
         if known_s[-1] - known_s[0] < _SHORTEST_TRACK_S:
             continue
         time_s = np.arange(known_s[0], known_s[-1], 1 / pose.rate_hz)
-        columns = (position[first : stop + 1], pose.yaw_deg[first : stop + 1], pose.upright[first : stop + 1])
+        columns = (
+            position[first : stop + 1],
+            pose.yaw_deg[first : stop + 1],
+            pose.upright[first : stop + 1],
+        )
         track = interpolate(time_s, known_s, np.column_stack(columns))
         xy = butterworth(track[:, :2], pose.rate_hz, _POSITION_HZ)
         found = _steps(time_s, xy, track[:, 2], track[:, 4], jumps_s, pose.rate_hz, options)
         steps.append(found)
         straights.append(_straights(time_s, xy, track[:, 3], jumps_s, found, options))
         at = np.concatenate([time_s[:1], found["time_s"], time_s[-1:]])
-        path = pd.DataFrame(interpolate(at, time_s, track[:, :3]) - position[0], columns=["x_m", "y_m", "z_m"])
+        path = pd.DataFrame(
+            interpolate(at, time_s, track[:, :3]) - position[0], columns=["x_m", "y_m", "z_m"]
+        )
         paths.append(path.assign(time_s=at, segment=len(paths)))
     jumps = np.setdiff1d(jumps, holes + 1)
     gaps = pd.DataFrame(
@@ -138,7 +144,9 @@ def _straights(
     speed = np.gradient(arc, time_s)
     inside = jumps_s[(jumps_s > time_s[0]) & (jumps_s <= time_s[-1])]
     speed[np.searchsorted(time_s, inside)] = -1  # no straight runs across a jump
-    times, took, lengths = (steps[name].to_numpy() for name in ("time_s", "step_time_s", "length_m"))
+    times, took, lengths = (
+        steps[name].to_numpy() for name in ("time_s", "step_time_s", "length_m")
+    )
     rows = []
     for first, last in find_straights(time_s, arc, heading, yaw, speed, options):
         start, end, distance = time_s[first], time_s[last], arc[last] - arc[first]

@@ -124,7 +124,9 @@ def _field_at_rests(run: Run, strides: Records) -> Floats | None:
     if not len(readings):
         return None
     at = np.searchsorted(readings["sample"], strides["end"]).clip(max=len(readings) - 1)
-    return np.where((readings["sample"][at] == strides["end"])[:, None], readings["field"][at], np.nan)
+    return np.where(
+        (readings["sample"][at] == strides["end"])[:, None], readings["field"][at], np.nan
+    )
 
 
 def _after_gap(run: Run, records: Records) -> Bools:
@@ -138,7 +140,9 @@ def _yaw_features(run: Run, records: Records) -> dict[str, Floats]:
     return {
         "yaw_peak_deg_s": 2 * np.sqrt(expand(records["yaw_peak"])),
         "yaw_energy": 4 * expand(records["yaw_energy"]) * step_s,
-        "yaw_jerk_energy": expand(records["yaw_jerk"]) * jerk_scale(4, YAW_LAG_MS, step_s) ** 2 * step_s,
+        "yaw_jerk_energy": expand(records["yaw_jerk"])
+        * jerk_scale(4, YAW_LAG_MS, step_s) ** 2
+        * step_s,
     }
 
 

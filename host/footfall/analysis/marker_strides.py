@@ -22,7 +22,10 @@ _SHORTEST_STRIDE_M = 0.12
 _SPEED_NOISE_M_S = 0.15  # speeds are smoothed until their noise is below this
 _CONTACT_SHARE = 0.15  # of the swing's top speed: slower than this, the foot is on the ground
 _LONGEST_REST_S = 0.6  # of a stance, only this much next to the swing is used
-_ZSCORE = {"default": (1.2, 0.3, 1.0), "published": (0.25, 0.9, 0.0)}  # lag in s, threshold, influence
+_ZSCORE = {
+    "default": (1.2, 0.3, 1.0),
+    "published": (0.25, 0.9, 0.0),
+}  # lag in s, threshold, influence
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,9 @@ def leg_totals(legs: list[MarkerLeg]) -> dict[str, dict[str, float | None]]:
 
 def _elapsed_s(strides: pd.DataFrame) -> float:
     start, end = strides["rest_start_s"].to_numpy(), strides["rest_end_s"].to_numpy()
-    return sum(end[stop - 1] - start[first] for first, stop in runs(strides["length_m"].notna().to_numpy()))
+    return sum(
+        end[stop - 1] - start[first] for first, stop in runs(strides["length_m"].notna().to_numpy())
+    )
 
 
 def _smoothing(foot: Foot, rate_hz: float) -> float:
@@ -123,7 +128,7 @@ class _Leg:
 
     def published_strides(self, peaks: Ints, troughs: Ints, options: Options) -> pd.DataFrame:
         """Each peak against the next trough: a foot's excursion, well short of a stride."""
-        values = self.zigzag
+        values: Floats = self.zigzag
         if options.peak_finder == "gaussian":
             values = gaussian(values, self._rate_hz, _ZIGZAG_S)
         following = np.searchsorted(troughs, peaks)
@@ -141,7 +146,9 @@ class _Leg:
         swings: list[tuple[float, float]] = []
         for trough, peak in pairs:
             toe_off, strike = self._contacts(trough, peak)
-            moved = self._smooth[int(min(strike, last)), :2] - self._smooth[int(max(toe_off, 0)), :2]
+            moved = (
+                self._smooth[int(min(strike, last)), :2] - self._smooth[int(max(toe_off, 0)), :2]
+            )
             if length(moved) > _SHORTEST_STRIDE_M / 2 and not (swings and toe_off < swings[-1][1]):
                 swings.append((toe_off, strike))
         rows = []
@@ -167,7 +174,9 @@ class _Leg:
             first, stop = (stop - 2 * reach, stop) if late else (first, first + 2 * reach)
         speed = self._rear_speed[first:stop]
         cut_short = landed < 0 or lifted >= len(self._rear)
-        if not len(speed) or (cut_short and speed.min() > 2 * _SPEED_NOISE_M_S and self._foot.rests):
+        if not len(speed) or (
+            cut_short and speed.min() > 2 * _SPEED_NOISE_M_S and self._foot.rests
+        ):
             return np.empty(0, int)
         if not self._foot.rests:  # a knee only slows down: take the same phase of every stance
             middle = min(first + reach // 2, (first + stop) // 2)
@@ -190,7 +199,16 @@ class _Leg:
         return row
 
 
-_SPAN_COLUMNS = ["toe_off", "strike", "rest_start", "rest_end", "length_m", "east_m", "north_m", "rise_m"]
+_SPAN_COLUMNS = [
+    "toe_off",
+    "strike",
+    "rest_start",
+    "rest_end",
+    "length_m",
+    "east_m",
+    "north_m",
+    "rise_m",
+]
 
 
 def _slowing(speed: Floats, middle: int, step: int, extreme: int, rate_hz: float) -> float:
@@ -208,7 +226,9 @@ def _slowing(speed: Floats, middle: int, step: int, extreme: int, rate_hz: float
     return float(extreme)
 
 
-def _complete(found: pd.DataFrame, site: str, start_s: float, rate_hz: float, lost: Bools) -> pd.DataFrame:
+def _complete(
+    found: pd.DataFrame, site: str, start_s: float, rate_hz: float, lost: Bools
+) -> pd.DataFrame:
     """From sample numbers to the stride table, withholding what a long marker gap touches."""
     lost_before = np.append(0, np.cumsum(lost))
 
@@ -224,12 +244,18 @@ def _complete(found: pd.DataFrame, site: str, start_s: float, rate_hz: float, lo
     strides.loc[in_gap] = np.nan
     for name in ("rest_start", "rest_end"):
         strides[name + "_s"] = start_s + found[name].astype(float) / rate_hz
-    contacts = (start_s + at.to_numpy(float) / rate_hz for at in (toe_off, strike))
-    strides = strides.assign(site=site, after_gap=after_gap, **cycle_times(*contacts, after_gap, vague))  # type: ignore[call-arg]
+    contacts = start_s + found[["toe_off", "strike"]].to_numpy(float) / rate_hz
+    strides = strides.assign(
+        site=site,
+        after_gap=after_gap,
+        **cycle_times(contacts[:, 0], contacts[:, 1], after_gap, vague),
+    )
     strides["speed_m_s"] = strides["length_m"] / strides["stride_time_s"]
     if "heading_change_deg" in strides:
         turned = strides["heading_change_deg"]
         strides["in_turn"] = (turned.abs() >= TURN_DEG).astype("boolean").where(turned.notna())
     flags = {"first_of_bout": strides["first_of_bout"].to_numpy(bool), "after_gap": after_gap}
-    strides["flags"] = joined_flags(flags | {"gap": in_gap, "no_rest": no_rest, "vague_contacts": vague})
+    strides["flags"] = joined_flags(
+        flags | {"gap": in_gap, "no_rest": no_rest, "vague_contacts": vague}
+    )
     return strides

@@ -10,7 +10,7 @@ from footfall_edge.detector.integrate import travel_shift
 from footfall_edge.detector.strides import velocity_shift
 from footfall_edge.link import decoder
 
-from ..arrays import G, Bools, Floats, Ints
+from ..arrays import Bools, Floats, G, Ints
 from ..runs import Records, Run
 
 _EXPANDED = np.array([decoder.expand(code) for code in range(512)])

@@ -10,7 +10,7 @@ import numpy as np
 
 from footfall_edge.link import packets
 
-from ..arrays import G, Bools, Floats, dot, length, unit, wrap_degrees
+from ..arrays import Bools, Floats, G, dot, length, unit, wrap_degrees
 from .motion import Motion
 
 # Standard deviations, in degrees.
@@ -47,7 +47,9 @@ def orient(motion: Motion, field: Floats | None = None) -> Orientation:
     yaw_end, rejected = np.cumsum(change), 0
     if field is not None:
         usable = _undisturbed(field, up_end)
-        filtered, used = filter_yaw(change, -_azimuth(field, axes_end), usable, _gyro_variance(motion))
+        filtered, used = filter_yaw(
+            change, -_azimuth(field, axes_end), usable, _gyro_variance(motion)
+        )
         turned = turned + np.diff(filtered - yaw_end, prepend=filtered[0] - yaw_end[0])
         yaw_end, rejected = filtered, len(field) - used
     return Orientation(up, axes, yaw_end - change + motion.pivot_deg, turned, rejected)
@@ -60,7 +62,9 @@ def filter_vertical(motion: Motion) -> Floats:
     end_variance = _rest_variance(motion.gravity_end, motion.spin_end)
     gyro = _gyro_variance(motion)
     back = motion.rotation.inv().as_matrix().reshape(-1, 9)
-    strides = np.column_stack([start, end, start_variance, end_variance, gyro, motion.follows_on, back])
+    strides = np.column_stack(
+        [start, end, start_variance, end_variance, gyro, motion.follows_on, back]
+    )
     found, x, y, z, variance = np.empty((len(start), 3)), 0.0, 0.0, 0.0, 0.0
     for i, stride in enumerate(strides):  # in plain floats, which is ten times as fast
         x0, y0, z0, x1, y1, z1, at_start, at_end, drift, follows, *turn = stride.tolist()

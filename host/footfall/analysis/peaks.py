@@ -1,5 +1,7 @@
 """The two ways to find the peaks and troughs of a foot's zigzag."""
 
+import itertools
+
 import numpy as np
 
 from ..arrays import Floats, Ints, runs
@@ -55,4 +57,4 @@ def alternate(values: Floats, peaks: Ints, troughs: Ints, least: float) -> list[
             kept.append((i, sign))
         elif len(kept) == 1 and sign < 0:
             kept[0] = (i, sign)
-    return [(a, b) for (a, sign), (b, _) in zip(kept, kept[1:], strict=False) if sign < 0]
+    return [(a, b) for (a, sign), (b, _) in itertools.pairwise(kept) if sign < 0]

@@ -79,7 +79,9 @@ def leg_straights(strides: pd.DataFrame, options: Options) -> pd.DataFrame:
     stride_of = np.insert(np.arange(len(speed)) / 2, stops, stops / 2)
 
     rows, times = [], strides["stride_time_s"].to_numpy()
-    for first, last in find_straights(samples[0], samples[1], samples[2], samples[3], samples[4], options):
+    for first, last in find_straights(
+        samples[0], samples[1], samples[2], samples[3], samples[4], options
+    ):
         inside = slice(int(np.ceil(stride_of[first])), int(stride_of[last] + 0.5))
         timed = ~np.isnan(times[inside])
         row = {"start_s": samples[0][first], "end_s": samples[0][last]}

@@ -1,5 +1,6 @@
 """The figures of summary.json. A figure that cannot be measured is None, never zero."""
 
+import itertools
 from collections import Counter
 from typing import Any
 
@@ -25,7 +26,7 @@ def summarise_strides(strides: pd.DataFrame) -> Figures:
     columns["regular"] &= ~_stopping(strides)
     edges = np.flatnonzero(np.diff(strides["bout"].to_numpy(int), prepend=0, append=0))
     bouts = []
-    for number, (first, stop) in enumerate(zip(edges, edges[1:], strict=False), 1):
+    for number, (first, stop) in enumerate(itertools.pairwise(edges), 1):
         bout = _rows(columns, slice(first, stop))
         span = {"start_s": bout["toe_off_s"].min(), "end_s": bout["heel_strike_s"].max()}
         bouts.append({"bout": number} | span | _walking(bout))
@@ -113,11 +114,17 @@ def _means(columns: _Columns) -> Figures:
     figures: Figures = {"strides": len(cycle)} | {name: _mean(columns[name]) for name in _MEASURES}
     figures["speed_m_s"] = _ratio(columns["length_m"], cycle)
     figures["cadence_steps_min"] = figures["stride_time_s"] and 120 / figures["stride_time_s"]
-    for phase, name in (("stance", "stance_time_s"), ("swing", "swing_time_s"), ("double_support", "double_support_s")):
+    for phase, name in (
+        ("stance", "stance_time_s"),
+        ("swing", "swing_time_s"),
+        ("double_support", "double_support_s"),
+    ):
         figures[f"{phase}_pct"] = _ratio(100 * columns[name], cycle)
     for title, name in (("length", "length_m"), ("stride_time", "stride_time_s")):
         known = columns[name][~np.isnan(columns[name])]
-        figures[f"{title}_cv_pct"] = 100 * known.std(ddof=1) / known.mean() if len(known) > 2 else None
+        figures[f"{title}_cv_pct"] = (
+            100 * known.std(ddof=1) / known.mean() if len(known) > 2 else None
+        )
     return figures
 
 

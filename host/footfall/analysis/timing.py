@@ -35,7 +35,10 @@ def double_support(strides: pd.DataFrame) -> Floats:
     """The part of each stance that the other leg also stood, where it swung exactly once."""
     found = np.full(len(strides), np.nan)
     for site in strides["site"].unique():
-        own, other = (strides["site"] == site).to_numpy(), strides[strides["site"] == other_leg(site)]
+        own, other = (
+            (strides["site"] == site).to_numpy(),
+            strides[strides["site"] == other_leg(site)],
+        )
         if other.empty:
             continue
         end, stance = (strides[name].to_numpy()[own] for name in ("toe_off_s", "stance_time_s"))

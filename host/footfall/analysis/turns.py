@@ -76,7 +76,9 @@ def relate(turns: pd.DataFrame, strides: pd.DataFrame, published: bool) -> pd.Da
     if published:
         counts = size >= _PUBLISHED_BODY_TURN_DEG
     else:
-        counts = (size >= BODY_TURN_DEG) | ((size >= _STEPPED_TURN_DEG) & _legs_followed(turns, strides))
+        counts = (size >= BODY_TURN_DEG) | (
+            (size >= _STEPPED_TURN_DEG) & _legs_followed(turns, strides)
+        )
     turns = turns[counts | (turns["site"] != "lower_back")]
     turns = turns.sort_values("start_s", kind="stable", ignore_index=True)
     turns["duration_s"] = turns["end_s"] - turns["start_s"]
@@ -86,10 +88,10 @@ def relate(turns: pd.DataFrame, strides: pd.DataFrame, published: bool) -> pd.Da
     tied = match >= 0
     turns["body_turn"] = pd.Series(match + 1, dtype="Int64").where(tied)
     towards = np.where(turns["angle_deg"] > 0, "left", "right")
-    turns["inner_leg"] = np.where(tied, towards, None)
+    turns["inner_leg"] = np.where(tied, towards, "")
     side = turns["site"].str.partition("_")[0].to_numpy()
     is_leg = np.isin(side, ("left", "right"))
-    turns["role"] = np.where(tied & is_leg, np.where(side == towards, "inner", "outer"), None)
+    turns["role"] = np.where(tied & is_leg, np.where(side == towards, "inner", "outer"), "")
     back_start = np.append(back["start_s"], np.nan)[match]
     upper = turns["site"].isin(("head", "neck"))
     turns["lead_s"] = (back_start - turns["start_s"]).where(upper)
@@ -98,7 +100,9 @@ def relate(turns: pd.DataFrame, strides: pd.DataFrame, published: bool) -> pd.Da
     for pair in (("left_foot", "right_foot"), ("left_ankle", "right_ankle")):
         if set(pair) <= set(strides["site"].unique()):
             strikes = np.sort(strides.loc[strides["site"].isin(pair), "heel_strike_s"])
-            taken = np.searchsorted(strikes, turns["end_s"]) - np.searchsorted(strikes, turns["start_s"])
+            taken = np.searchsorted(strikes, turns["end_s"]) - np.searchsorted(
+                strikes, turns["start_s"]
+            )
             turns["steps"] = pd.Series(taken, dtype="Int64").where(~is_leg)
             break
     return turns[tied | ~is_leg] if published else turns

@@ -92,18 +92,28 @@ class Capture:
     def add_boot(self, settings: dict[str, Any]) -> Boot:
         key = settings["name"], settings["boot"]
         with self._errors(), self._db:
-            self._db.execute("INSERT OR IGNORE INTO boots VALUES (NULL, ?, ?, ?)", (*key, json.dumps(settings)))
-            (row,) = self._db.execute("SELECT id FROM boots WHERE hub = ? AND boot = ?", key).fetchone()
+            self._db.execute(
+                "INSERT OR IGNORE INTO boots VALUES (NULL, ?, ?, ?)", (*key, json.dumps(settings))
+            )
+            (row,) = self._db.execute(
+                "SELECT id FROM boots WHERE hub = ? AND boot = ?", key
+            ).fetchone()
         return Boot(row, key[0], settings)
 
     def store(self, boot: Boot, packets: list[tuple[int, bytes]], syncs: list[Sync]) -> None:
         """When this returns, it is on the disk."""
         with self._errors(), self._db:
-            self._db.executemany("INSERT OR IGNORE INTO packets VALUES (?, ?, ?)", [(boot.id, *p) for p in packets])
-            self._db.executemany("INSERT OR IGNORE INTO syncs VALUES (?, ?, ?, ?)", [(boot.id, *s) for s in syncs])
+            self._db.executemany(
+                "INSERT OR IGNORE INTO packets VALUES (?, ?, ?)", [(boot.id, *p) for p in packets]
+            )
+            self._db.executemany(
+                "INSERT OR IGNORE INTO syncs VALUES (?, ?, ?, ?)", [(boot.id, *s) for s in syncs]
+            )
 
     def next_number(self, boot: Boot) -> int:
-        return self._all("SELECT coalesce(max(number) + 1, 0) FROM packets WHERE boot = ?", boot.id)[0][0]
+        return self._all(
+            "SELECT coalesce(max(number) + 1, 0) FROM packets WHERE boot = ?", boot.id
+        )[0][0]
 
     def boots(self) -> list[Boot]:
         rows = self._all("SELECT id, hub, settings FROM boots ORDER BY id")
@@ -113,13 +123,19 @@ class Capture:
             raise self._refusal("is damaged: a hub's settings cannot be read") from error
 
     def packets(self, boot: Boot, first: int = 0) -> Iterator[tuple[int, bytes]]:
-        query = "SELECT number, data FROM packets WHERE boot = ? AND number >= ? ORDER BY number LIMIT ?"
+        query = (
+            "SELECT number, data FROM packets WHERE boot = ? AND "
+            "number >= ? ORDER BY number LIMIT ?"
+        )
         while rows := self._all(query, boot.id, first, _BATCH):
             yield from rows
             first = rows[-1][0] + 1
 
     def syncs(self, boot: Boot) -> list[Sync]:
-        return self._all("SELECT host_s, ticks_ms, round_trip_s FROM syncs WHERE boot = ? ORDER BY host_s", boot.id)
+        return self._all(
+            "SELECT host_s, ticks_ms, round_trip_s FROM syncs WHERE boot = ? ORDER BY host_s",
+            boot.id,
+        )
 
     def _all(self, query: str, *values: int) -> list[Any]:
         with self._errors():
@@ -137,7 +153,11 @@ class Capture:
         except (sqlite3.Error, OSError) as error:
             name = getattr(error, "sqlite_errorname", "")
             if name == "SQLITE_NOTADB":
-                hint = "" if self._writing else ". Give a recording as SITE=FILE, such as left_foot=" + self.path.name
+                hint = (
+                    ""
+                    if self._writing
+                    else ". Give a recording as SITE=FILE, such as left_foot=" + self.path.name
+                )
                 raise self._refusal("is not a Footfall capture" + hint) from error
             if self._writing and name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
                 raise OutputError(
@@ -145,4 +165,6 @@ class Capture:
                     "acknowledged, so the hubs keep their packets for about five minutes of "
                     "walking: free some space and record to the same file again"
                 ) from error
-            raise self._refusal(f"cannot be {'written' if self._writing else 'read'}: {error}") from error
+            raise self._refusal(
+                f"cannot be {'written' if self._writing else 'read'}: {error}"
+            ) from error

@@ -8,12 +8,14 @@ from contextlib import suppress
 _MOST_WAITING = 2000  # messages; the hub sends again whatever is dropped
 
 
-class Interrupted(Exception):  # noqa: N818
+class Interrupted(Exception):
     """The link is down for now, and worth trying again."""
 
 
 class Channel:
-    def __init__(self, send: Callable[[bytes], Awaitable[None]], clock: Callable[[], float]) -> None:
+    def __init__(
+        self, send: Callable[[bytes], Awaitable[None]], clock: Callable[[], float]
+    ) -> None:
         self.send = send
         self.name = ""  # that the hub advertises, by which its key is found
         self.text = b""  # the last that a serial hub wrote outside any frame

@@ -39,11 +39,15 @@ def fit_timeline(run: Run, syncs: list[Sync]) -> tuple[Timeline, bool] | None:
     knots, hub_s, rate_hz = _on_crystal(run, samples, stamped_s, rate_hz)
 
     noise_s = _PING_NOISE_S + (round_trip_s - round_trip_s.min()) / 2
-    offset_s = _local_line(hub_s, pinged_s, host_s - pinged_s, noise_s, _CRYSTAL_WINDOW_S, _CRYSTAL_ERROR)
+    offset_s = _local_line(
+        hub_s, pinged_s, host_s - pinged_s, noise_s, _CRYSTAL_WINDOW_S, _CRYSTAL_ERROR
+    )
     most = _MOST_CRYSTAL_ERROR * np.diff(hub_s)
     steady_s = offset_s[0] + np.append(0, np.cumsum(np.clip(np.diff(offset_s), -most, most)))
     missed_s = np.abs(np.interp(pinged_s, hub_s, steady_s) - (host_s - pinged_s)) - round_trip_s
-    return Timeline(knots, hub_s + steady_s, rate_hz), bool(np.percentile(missed_s, 90) < _TRUSTED_S)
+    return Timeline(knots, hub_s + steady_s, rate_hz), bool(
+        np.percentile(missed_s, 90) < _TRUSTED_S
+    )
 
 
 def _unwrap(wrapped_s: Floats, roughly_s: Floats) -> Floats:
@@ -51,7 +55,9 @@ def _unwrap(wrapped_s: Floats, roughly_s: Floats) -> Floats:
     return wrapped_s + _TICKS_WRAP_S * np.append(0, np.cumsum(wraps))
 
 
-def _on_crystal(run: Run, samples: Floats, stamped_s: Floats, rate_hz: float) -> tuple[Floats, Floats, float]:
+def _on_crystal(
+    run: Run, samples: Floats, stamped_s: Floats, rate_hz: float
+) -> tuple[Floats, Floats, float]:
     """Knots of sample number and hub time. The count starts afresh after each gap in sampling."""
     gaps = [gap for gap in run.gaps if gap.cause != "packets_lost"]
     stretch = np.searchsorted([gap.end for gap in gaps], samples, side="right")
@@ -61,8 +67,8 @@ def _on_crystal(run: Run, samples: Floats, stamped_s: Floats, rate_hz: float) ->
         for values in (samples, stamped_s)
     ]
     # The configured rate stands unless the clock records clearly contradict it.
-    if spread := centred[0] @ centred[0]:
-        period_s = centred[0] @ centred[1] / spread
+    if spread := float(centred[0] @ centred[0]):
+        period_s = float(centred[0] @ centred[1]) / spread
         if abs(period_s - 1 / rate_hz) > 2 * noise_s / np.sqrt(spread):
             rate_hz = 1 / period_s
     knots, times = [], []
@@ -73,12 +79,19 @@ def _on_crystal(run: Run, samples: Floats, stamped_s: Floats, rate_hz: float) ->
         nominal_s, late_s = samples[own] / rate_hz, stamped_s[own] - samples[own] / rate_hz
         noises = np.full(len(late_s), noise_s)
         knots.append(at)
-        times.append(at / rate_hz + _local_line(at / rate_hz, nominal_s, late_s, noises, _CHIP_WINDOW_S, 2e-4))
+        times.append(
+            at / rate_hz
+            + _local_line(at / rate_hz, nominal_s, late_s, noises, _CHIP_WINDOW_S, 2e-4)
+        )
     return np.concatenate(knots), np.maximum.accumulate(np.concatenate(times)), rate_hz
 
 
-def _local_line(at: Floats, x: Floats, y: Floats, noise: Floats, window: float, slope_sd: float) -> Floats:
-    """At each place, a weighted line through the nearby points, with a slope expected to be small."""
+def _local_line(
+    at: Floats, x: Floats, y: Floats, noise: Floats, window: float, slope_sd: float
+) -> Floats:
+    """At each place, a weighted line through the nearby points, with a slope expected to be
+    small.
+    """
     found = np.empty(len(at))
     for i, place in enumerate(at):
         nearest = x[np.abs(x - place).argmin()]
@@ -86,6 +99,10 @@ def _local_line(at: Floats, x: Floats, y: Floats, noise: Floats, window: float, 
         dx = x[near] - nearest
         weight = np.exp(-0.5 * (dx / window) ** 2) / noise[near] ** 2
         mean_x, mean_y = weight @ dx / weight.sum(), weight @ y[near] / weight.sum()
-        slope = weight @ ((dx - mean_x) * (y[near] - mean_y)) / (weight @ (dx - mean_x) ** 2 + slope_sd**-2)
+        slope = (
+            weight
+            @ ((dx - mean_x) * (y[near] - mean_y))
+            / (weight @ (dx - mean_x) ** 2 + slope_sd**-2)
+        )
         found[i] = mean_y + slope * (place - nearest - mean_x)
     return found

@@ -29,7 +29,8 @@ class Event:
     """Something that a hub reported.
 
     `kind` is "contact", "stride", "turn", "gap" or "link". `time_s` is Unix time. `values` has the
-    columns of the matching table, None where a cell would be empty; for "link", `state` and `detail`.
+    columns of the matching table, None where a cell would be empty; for "link", `state` and
+    `detail`.
     """
 
     kind: str
@@ -82,7 +83,9 @@ class LiveDecoder:
         run = self._run
         for gap in run.gaps[self._gaps_told :]:
             start_s, end_s = run.timeline(np.array([gap.start, gap.end])).tolist()
-            yield self._event("gap", end_s, {"start_s": start_s, "end_s": end_s, "cause": gap.cause})
+            yield self._event(
+                "gap", end_s, {"start_s": start_s, "end_s": end_s, "cause": gap.cause}
+            )
         del run.gaps[:-_CLOCKS_KEPT]
         run.forget(packets.GAP, 0)
         self._gaps_told = len(run.gaps)

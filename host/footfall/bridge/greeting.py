@@ -46,9 +46,13 @@ async def greet(channel: Channel, keys: Mapping[str, bytes]) -> dict[str, Any]:
                 "computer, or copy that file from the one that did"
             )
         answer = bytes([messages.ANSWER]) + messages.answer(keys[channel.name], reply[2:])
-        reply = await _ask(channel, answer, lambda m: m if m[0] in (messages.WELCOME, messages.REFUSED) else None)
+        reply = await _ask(
+            channel, answer, lambda m: m if m[0] in (messages.WELCOME, messages.REFUSED) else None
+        )
         if reply[0] == messages.REFUSED:
-            raise LinkError(f"{channel.name} refuses this computer's key. Run footfall deploy again")
+            raise LinkError(
+                f"{channel.name} refuses this computer's key. Run footfall deploy again"
+            )
 
     parts: dict[int, bytes] = {}
 

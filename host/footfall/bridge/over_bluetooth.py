@@ -17,9 +17,12 @@ from .channel import Channel, Interrupted
 _LOOK_S = 1.5
 _CONNECT_S = 10
 _FAILURES = (BleakError, OSError, EOFError, TimeoutError)
-_NO_ADAPTER = "Plug in or switch on an adapter (on Linux: systemctl start bluetooth), or use a serial port"
+_NO_ADAPTER = (
+    "Plug in or switch on an adapter (on Linux: systemctl start bluetooth), or use a serial port"
+)
 _NO_PERMISSION = (
-    "Allow your terminal to use Bluetooth (macOS: Privacy & Security; Linux: join the bluetooth group)"
+    "Allow your terminal to use Bluetooth (macOS: Privacy & "
+    "Security; Linux: join the bluetooth group)"
 )
 
 
@@ -29,7 +32,9 @@ def _adapter_errors() -> Iterator[None]:
         yield
     except BleakBluetoothNotAvailableError as error:
         remedy = _NO_PERMISSION if error.reason.name.startswith("DENIED") else _NO_ADAPTER
-        raise LinkError(f"Bluetooth is not available: {error.args[0].rstrip('.')}. {remedy}") from error
+        raise LinkError(
+            f"Bluetooth is not available: {error.args[0].rstrip('.')}. {remedy}"
+        ) from error
     except (BleakError, OSError, EOFError) as error:
         denied = isinstance(error, PermissionError) or "AccessDenied" in str(error)
         if isinstance(error, BleakDBusError) and "InProgress" in str(error):
@@ -40,7 +45,9 @@ def _adapter_errors() -> Iterator[None]:
 
 
 class Bluetooth:
-    """One adapter. The backends are bleak's own for this system, unless a simulator brings others."""
+    """One adapter. The backends are bleak's own for this system, unless a simulator brings
+    others.
+    """
 
     def __init__(self, scanner: Any = None, client: Any = None) -> None:
         self._scanner, self._client = scanner, client
@@ -55,7 +62,10 @@ class Bluetooth:
             found = await BleakScanner.discover(
                 seconds, return_adv=True, service_uuids=[SERVICE_UUID], backend=self._scanner
             )
-        return [(device, seen.local_name or device.name or "", seen.rssi) for device, seen in found.values()]
+        return [
+            (device, seen.local_name or device.name or "", seen.rssi)
+            for device, seen in found.values()
+        ]
 
     async def _find(self, address: str) -> tuple[BLEDevice, str]:
         scans = self._scans
@@ -86,12 +96,18 @@ class Bluetooth:
         channel = Channel(send, clock)
         channel.name = name
         client = BleakClient(
-            device, lambda _: channel.lose("disconnected"), [SERVICE_UUID], timeout=_CONNECT_S, backend=self._client
+            device,
+            lambda _: channel.lose("disconnected"),
+            [SERVICE_UUID],
+            timeout=_CONNECT_S,
+            backend=self._client,
         )
         try:
             async with self._turn, asyncio.timeout(2 * _CONNECT_S):
                 await client.connect()
-                await client.start_notify(TO_HOST_UUID, lambda _, data: channel.deliver(bytes(data)))
+                await client.start_notify(
+                    TO_HOST_UUID, lambda _, data: channel.deliver(bytes(data))
+                )
             yield channel
         except _FAILURES as error:
             raise Interrupted(str(error) or "the hub did not respond") from error

@@ -32,7 +32,10 @@ def open_port(address: str, may_come_back: bool = False) -> serial.SerialBase:
         if may_come_back:
             raise Interrupted(f"cannot open the port: {text}") from error
         if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-            remedy = "is busy. Close whatever has it open: another footfall, mpremote, Thonny, a terminal"
+            remedy = (
+                "is busy. Close whatever has it open: another "
+                "footfall, mpremote, Thonny, a terminal"
+            )
         elif number in (errno.EACCES, errno.EPERM):
             remedy = "may not be opened by you. On Linux, join the dialout group and log in again"
         else:

@@ -34,10 +34,19 @@ def add_capture(findings: Findings, path: Path) -> None:
             findings.add_gap(site, earlier_end_s, max(start_s, earlier_end_s), "reboot")
         else:
             first_s = start_s
-            findings.inputs[site] = {"source": str(path), "boots": 0, "packets": 0, "records_lost": 0}
+            findings.inputs[site] = {
+                "source": str(path),
+                "boots": 0,
+                "packets": 0,
+                "records_lost": 0,
+            }
         findings.spans[site] = first_s, end_s
         facts = findings.inputs[site]
-        facts |= {"hub": boot.hub, "chip": boot.settings.get("chip"), "rate_hz": run.timeline.rate_hz}
+        facts |= {
+            "hub": boot.hub,
+            "chip": boot.settings.get("chip"),
+            "rate_hz": run.timeline.rate_hz,
+        }
         facts["duration_s"] = end_s - first_s
         facts["boots"] += 1
         facts["packets"] += count
@@ -47,11 +56,15 @@ def add_capture(findings: Findings, path: Path) -> None:
         findings.extra["start_unix_s"] = min(found[0] for found in placed)
 
 
-def _load(capture: Capture, boot: Boot, findings: Findings) -> tuple[float, float, Boot, Run, int] | None:
+def _load(
+    capture: Capture, boot: Boot, findings: Findings
+) -> tuple[float, float, Boot, Run, int] | None:
     try:
         run = Run(boot.config)
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{capture.path}: the settings of {boot.hub} make no sense: {error}") from error
+        raise InputError(
+            f"{capture.path}: the settings of {boot.hub} make no sense: {error}"
+        ) from error
     _check_methods(run, boot, findings)
     first, expected, count = None, None, 0
     for number, packet in capture.packets(boot):
@@ -63,7 +76,9 @@ def _load(capture: Capture, boot: Boot, findings: Findings) -> tuple[float, floa
     fitted = fit_timeline(run, syncs)
     if not fitted:
         if count:
-            findings.notes.warn(f"{boot.hub}: {count} packets are left out, as no clock record has come")
+            findings.notes.warn(
+                f"{boot.hub}: {count} packets are left out, as no clock record has come"
+            )
         return None
     run.timeline, in_step = fitted
     if not in_step:
@@ -72,7 +87,11 @@ def _load(capture: Capture, boot: Boot, findings: Findings) -> tuple[float, floa
             "against other hubs'. Its own durations and lengths are not affected"
         )
     strides, clocks = run.records(packets.STRIDE), run.records(packets.CLOCK)
-    starts = [strides["end"] - strides["frames"], clocks["sample"], run.records(packets.TURN)["start"]]
+    starts = [
+        strides["end"] - strides["frames"],
+        clocks["sample"],
+        run.records(packets.TURN)["start"],
+    ]
     earliest = 0 if first == 0 else np.concatenate(starts).min()
     start_s, end_s = run.timeline(np.array([earliest, run.newest]))
     return start_s, end_s, boot, run, count

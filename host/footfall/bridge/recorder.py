@@ -50,7 +50,9 @@ class Recorder:
             raise InputError("name each hub once; footfall scan lists them")
         self.health = {address: Health() for address in addresses}
         self._path, self._bluetooth, self._clock = path, bluetooth or Bluetooth(), clock
-        self._keys = load_keys() if keys is None and not all(map(is_serial, addresses)) else keys or {}
+        self._keys = (
+            load_keys() if keys is None and not all(map(is_serial, addresses)) else keys or {}
+        )
         self._events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self._stirred = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
@@ -95,7 +97,9 @@ class Recorder:
                 async with open_channel(address, self._clock, health.connections > 0) as channel:
                     await self._converse(address, channel, capture, live)
             except Interrupted as reason:
-                self._report(address, "reconnecting" if health.connections else "connecting", str(reason))
+                self._report(
+                    address, "reconnecting" if health.connections else "connecting", str(reason)
+                )
             except LinkError as error:
                 self._report(address, "failed", str(error))
                 return
@@ -108,7 +112,9 @@ class Recorder:
         site = settings["detector"]["site"]
         for other, theirs in self.health.items():
             if other != address and theirs.site == site and theirs.state != "failed":
-                raise LinkError(f"{address} and {other} are both set up as {site}: deploy one afresh")
+                raise LinkError(
+                    f"{address} and {other} are both set up as {site}: deploy one afresh"
+                )
         boot = capture.add_boot(settings)
         health.name, health.site = boot.hub, site
         health.connections += 1
@@ -130,7 +136,9 @@ class Recorder:
             health.state, health.detail = state, detail
             values = {"state": state, "detail": detail}
             name = health.name or address
-            self._tell(Event(kind="link", hub=name, site=health.site, time_s=self._clock(), values=values))
+            self._tell(
+                Event(kind="link", hub=name, site=health.site, time_s=self._clock(), values=values)
+            )
 
     def _tell(self, *events: Event) -> None:
         self._events += events

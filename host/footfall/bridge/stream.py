@@ -1,4 +1,6 @@
-"""Take one hub's packets into the capture: in order, once each, and on disk before they are acknowledged."""
+"""Take one hub's packets into the capture: in order, once each, and on disk before they are
+acknowledged.
+"""
 
 import asyncio
 import random
@@ -64,14 +66,19 @@ class Reorderer:
 
 class Stream:
     def __init__(
-        self, channel: Channel, capture: Capture, boot: Boot, health: Health, clock: Callable[[], float]
+        self,
+        channel: Channel,
+        capture: Capture,
+        boot: Boot,
+        health: Health,
+        clock: Callable[[], float],
     ) -> None:
         self._channel, self._capture, self._boot = channel, capture, boot
         self._health, self._clock = health, clock
         self._order = Reorderer(capture.next_number(boot))
         self._pings: dict[int, float] = {}
-        self._random = random.Random(boot.settings["boot"] + health.connections)
-        self._token = self._random.getrandbits(16)
+        self._random = random.Random(f"{boot.hub} {health.connections}")
+        self._token = random.getrandbits(16)  # so that no reply to an earlier bridge matches
         self._best: Sync | None = None
         self._sync_periods, self._sync_due = iter(_FIRST_SYNCS_S), 0.0
         self._ready = False  # a status has shown where the hub's packets begin
@@ -121,7 +128,11 @@ class Stream:
         self._order.skip_to(status.oldest)
         self._ready = True
         health = self._health
-        health.held_bytes, health.heard_s, health.round_trip_s = status.held_bytes, sent_s, arrived_s - sent_s
+        health.held_bytes, health.heard_s, health.round_trip_s = (
+            status.held_bytes,
+            sent_s,
+            arrived_s - sent_s,
+        )
         health.detail = "its sensor gives no samples" if status.health & messages.NO_SAMPLES else ""
         if status.health & messages.OVERFLOWING:
             health.detail = "its outbox overflowed"

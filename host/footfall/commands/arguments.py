@@ -10,7 +10,11 @@ from ..sources import Source
 
 
 def options_from(given: Namespace) -> Options:
-    chosen = {o.name: value for o in fields(Options) if (value := getattr(given, o.name, None)) is not None}
+    chosen = {
+        o.name: value
+        for o in fields(Options)
+        if (value := getattr(given, o.name, None)) is not None
+    }
     if "columns" in chosen:
         if any("=" not in pair for pair in chosen["columns"]):
             raise InputError("--column takes WHAT=NAME, such as --column gyr_x=Wx")

@@ -16,7 +16,12 @@ def run(given: Namespace) -> int:
         say(f"[{done}/{total}] {name}: {outcome}")
 
     with ProcessPoolExecutor(given.jobs) as pool:
-        cohort = run_study(given.manifest, given.out, options_from(given), not given.no_report, pool, tell)
+        cohort = run_study(
+            given.manifest, given.out, options_from(given), not given.no_report, pool, tell
+        )
     failed = int((cohort["status"] == "failed").sum())
-    say(f"{counted(len(cohort) - failed, 'recording')} analysed, {failed} failed. See {given.out / COHORT}")
+    say(
+        f"{counted(len(cohort) - failed, 'recording')} analysed, "
+        f"{failed} failed. See {given.out / COHORT}"
+    )
     return int(failed > 0)

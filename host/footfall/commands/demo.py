@@ -20,7 +20,10 @@ def run(given: Namespace) -> None:
     check_destination(given.out, [])
     check_writable(given.out, [_CAPTURE], SUMMARY, [])
     walker = Walker()
-    say(f"A simulated walker, {walker.duration_s:.0f} s long, wears three hubs that report over virtual Bluetooth.")
+    say(
+        f"A simulated walker, {walker.duration_s:.0f} s long, wears "
+        "three hubs that report over virtual Bluetooth."
+    )
     with staged(given.out) as stage:
         record(Scenario(dict.fromkeys(DEMO_SITES, walker), "ble"), stage / _CAPTURE, math.inf)
         results = analyze(stage / _CAPTURE)
@@ -30,7 +33,12 @@ def run(given: Namespace) -> None:
     estimated = _figures(results.strides, results.turns)
     true = _figures(walker.strides, walker.turns)
     say()
-    show(table(["", "Estimated", "True"], [[name, estimated.get(name, "-"), true[name]] for name in true]))
+    show(
+        table(
+            ["", "Estimated", "True"],
+            [[name, estimated.get(name, "-"), true[name]] for name in true],
+        )
+    )
     say(f"The capture and the tables are in {given.out}: open {given.out / 'report.html'}")
 
 

@@ -10,14 +10,22 @@ from .terminal import say
 
 
 def run(given: Namespace) -> None:
-    if given.name and not re.fullmatch(r"(?!COM\d+$)\w[\w-]{0,25}", given.name, re.ASCII | re.IGNORECASE):
+    if given.name and not re.fullmatch(
+        r"(?!COM\d+$)\w[\w-]{0,25}", given.name, re.ASCII | re.IGNORECASE
+    ):
         raise InputError("--name takes up to 26 letters, digits, hyphens and underscores")
     if not 50 <= given.sample_rate <= 416:
         raise InputError("--sample-rate must be 50 to 416")
     pins = given.scl, given.sda
     if pins.count(None) == 1 or (None in pins and not hub_settings.BOARDS[given.board]):
-        raise InputError(f"give both --scl and --sda: the GPIO pins that the IMU has on the {given.board}")
-    settings: dict[str, Any] = {"format": hub_settings.FORMAT, "name": given.name, "site": given.site}
+        raise InputError(
+            f"give both --scl and --sda: the GPIO pins that the IMU has on the {given.board}"
+        )
+    settings: dict[str, Any] = {
+        "format": hub_settings.FORMAT,
+        "name": given.name,
+        "site": given.site,
+    }
     settings |= {"board": given.board, "rate_hz": given.sample_rate}
     settings["sagittal"] = given.displacement == "sagittal"
     settings["published_turns"] = given.turn_method == "published"
@@ -29,4 +37,6 @@ def run(given: Namespace) -> None:
     about = install(given.port, settings, not given.no_bluetooth, say)
     rate_hz = about["detector"]["rate_mhz"] / 1000
     say(f"{about['name']} is running: {about['chip']} at {rate_hz:g} Hz, worn at the {given.site}.")
-    say(f"Next: footfall record {given.port if given.no_bluetooth else about['name']} --out walk.db")
+    say(
+        f"Next: footfall record {given.port if given.no_bluetooth else about['name']} --out walk.db"
+    )

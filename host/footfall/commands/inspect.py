@@ -54,13 +54,24 @@ def _kind(path: Path, findings: Findings) -> str:
         return "IMU"
     if recognise(list(marker_columns(table))) or named.keys() & MARKER_KEYS:
         return "markers"
-    return "head_pose" if find_pose_columns(table, findings.options).keys() & {"yaw", "qw"} else "IMU"
+    return (
+        "head_pose" if find_pose_columns(table, findings.options).keys() & {"yaw", "qw"} else "IMU"
+    )
 
 
 def _lines(facts: dict[str, Any]) -> list[str]:
-    lines = [f"rate: {facts.pop('rate_hz'):.5g} Hz", f"duration: {duration(facts.pop('duration_s'))}"]
+    lines = [
+        f"rate: {facts.pop('rate_hz'):.5g} Hz",
+        f"duration: {duration(facts.pop('duration_s'))}",
+    ]
     for sensor, about in facts.pop("sensors", {}).items():
-        clipping = f"clipped from {about['clipped_from']:g}" if about["clipped_from"] else "no clipping seen"
-        lines.append(f"{sensor}: {', '.join(about['columns'])}; in {about['unit'] or 'any unit'}; {clipping}")
+        clipping = (
+            f"clipped from {about['clipped_from']:g}"
+            if about["clipped_from"]
+            else "no clipping seen"
+        )
+        lines.append(
+            f"{sensor}: {', '.join(about['columns'])}; in {about['unit'] or 'any unit'}; {clipping}"
+        )
     lines += [f"{key}: {label}" for key, label in facts.pop("columns", {}).items()]
     return lines + [f"{name.replace('_', ' ')}: {value}" for name, value in facts.items()]

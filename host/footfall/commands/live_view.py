@@ -50,10 +50,28 @@ def live_view(health: dict[str, Health]) -> Iterator[Callable[[Event], None]]:
         rows = []
         for address, link in health.items():
             tally = tallies[link.name]
-            walked = [tally.strides, figure(tally.cadence, 0), figure(tally.distance_m, 1), tally.turns, tally.gaps]
+            walked = [
+                tally.strides,
+                figure(tally.cadence, 0),
+                figure(tally.distance_m, 1),
+                tally.turns,
+                tally.gaps,
+            ]
             state = f"{link.state}: {link.detail}" if link.detail else link.state
-            rows.append([link.name or address, state, *walked, max(0, link.connections - 1), link.held_bytes])
-        return table(["Hub", "Link", "Strides", "Steps/min", "Metres", "Turns", "Gaps", "Drops", "Backlog"], rows, 2)
+            rows.append(
+                [
+                    link.name or address,
+                    state,
+                    *walked,
+                    max(0, link.connections - 1),
+                    link.held_bytes,
+                ]
+            )
+        return table(
+            ["Hub", "Link", "Strides", "Steps/min", "Metres", "Turns", "Gaps", "Drops", "Backlog"],
+            rows,
+            2,
+        )
 
     def log(event: Event) -> None:
         tally = tallies[event.hub]
@@ -62,9 +80,17 @@ def live_view(health: dict[str, Health]) -> Iterator[Callable[[Event], None]]:
             say(": ".join(filter(None, [event.hub, event.values["state"], event.values["detail"]])))
         elif event.kind == "gap":
             say(f"{event.hub}: a gap ({event.values['cause'].replace('_', ' ')})")
-        elif event.kind == "stride" and event.time_s - tally.logged_s > _LOG_EVERY_S and tally.cadence:
+        elif (
+            event.kind == "stride"
+            and event.time_s - tally.logged_s > _LOG_EVERY_S
+            and tally.cadence
+        ):
             tally.logged_s = event.time_s
-            say(f"{event.hub}: {tally.strides} strides, {figure(tally.distance_m, 1, 'm')}, {figure(tally.cadence, 0, 'steps/min')}")
+            say(
+                f"{event.hub}: {tally.strides} strides, "
+                f"{figure(tally.distance_m, 1, 'm')}, "
+                f"{figure(tally.cadence, 0, 'steps/min')}"
+            )
 
     if sys.stdout.isatty():
         with Live(get_renderable=draw, refresh_per_second=5):

@@ -26,8 +26,13 @@ def run(given: Namespace) -> None:
     check_writable(out.parent, [out.name], None, paths_of(sources))
     findings = Findings(options_from(given))
     with showing_progress() as progress:
-        recordings = {site: add_imu(findings, site, several, progress) for site, several in sources.items()}
-    results, zero_s = findings.results(()), min(recording.start_s for recording in recordings.values())
+        recordings = {
+            site: add_imu(findings, site, several, progress) for site, several in sources.items()
+        }
+    results, zero_s = (
+        findings.results(()),
+        min(recording.start_s for recording in recordings.values()),
+    )
     first_s = min([*results.strides["toe_off_s"][:1], *results.turns["start_s"][:1]], default=0)
     start_s = given.start
     if start_s is None:
@@ -36,15 +41,22 @@ def run(given: Namespace) -> None:
     length_s = results.summary["duration_s"]
     if not (0 <= start_s < length_s and 0 < end_s - start_s <= _LONGEST_S):
         raise InputError(
-            f"--start must be within the recording's {length_s:.1f} s, and --end up to {_LONGEST_S} s after it"
+            f"--start must be within the recording's {length_s:.1f} s, "
+            f"and --end up to {_LONGEST_S} s after it"
         )
 
     signals = {}
     for site, recording in recordings.items():
-        rows = (np.column_stack([block.time_s - zero_s, block.motion]) for block in recording.blocks())
-        inside = np.concatenate([part[(part[:, 0] >= start_s) & (part[:, 0] <= end_s)] for part in rows])
+        rows = (
+            np.column_stack([block.time_s - zero_s, block.motion]) for block in recording.blocks()
+        )
+        inside = np.concatenate(
+            [part[(part[:, 0] >= start_s) & (part[:, 0] <= end_s)] for part in rows]
+        )
         signals[site] = inside if recording.has_acc else inside[:, :4]
     with staged(out.parent) as stage:
-        draw_signals(signals, results, start_s, min(end_s, length_s)).savefig(stage / out.name, dpi=130)
+        draw_signals(signals, results, start_s, min(end_s, length_s)).savefig(
+            stage / out.name, dpi=130
+        )
     show_notes(results.summary["assumptions"], results.summary["warnings"])
     say(f"Drew {start_s:.1f} to {min(end_s, length_s):.1f} s in {out}")

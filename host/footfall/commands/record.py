@@ -14,15 +14,26 @@ def run(given: Namespace) -> int:
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     with suppress(KeyboardInterrupt):  # the usual way to stop
         asyncio.run(_record(recorder, given.duration))
-    absent = {hub: h for hub, h in recorder.health.items() if h.state == "failed" or not h.connections}
+    absent = {
+        hub: h for hub, h in recorder.health.items() if h.state == "failed" or not h.connections
+    }
     for hub, health in absent.items():
-        say(f"footfall: {hub} was not recorded: {health.detail or 'it was never reached'}", error=True)
+        say(
+            f"footfall: {hub} was not recorded: {health.detail or 'it was never reached'}",
+            error=True,
+        )
     for health in recorder.health.values():
         if health.connections and (health.state != "recording" or health.held_bytes > 500):
-            say(f"Warning: {health.name} may still hold strides. Record to the same file to fetch them.", error=True)
+            say(
+                f"Warning: {health.name} may still hold strides. "
+                "Record to the same file to fetch them.",
+                error=True,
+            )
     if given.out.exists():
         packets = sum(health.packets for health in recorder.health.values())
-        say(f"Stored {counted(packets, 'packet')}. Next: footfall analyze {given.out} --out results")
+        say(
+            f"Stored {counted(packets, 'packet')}. Next: footfall analyze {given.out} --out results"
+        )
     return int(bool(absent))
 
 

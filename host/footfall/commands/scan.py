@@ -12,7 +12,13 @@ from .terminal import say, show, table
 
 def run(given: Namespace) -> None:
     if ports := [port for port in comports() if port.vid]:
-        show(table(["USB serial port", "Device"], [[port.device, port.description] for port in ports], 2))
+        show(
+            table(
+                ["USB serial port", "Device"],
+                [[port.device, port.description] for port in ports],
+                2,
+            )
+        )
     else:
         say("No USB serial ports.")
     try:
@@ -23,5 +29,7 @@ def run(given: Namespace) -> None:
         say("No hubs are advertising. One that is connected to something else does not.")
         return
     keys = load_keys()
-    rows = [[name, device.address, "yes" if name in keys else "no", rssi] for device, name, rssi in hubs]
+    rows = [
+        [name, device.address, "yes" if name in keys else "no", rssi] for device, name, rssi in hubs
+    ]
     show(table(["Hub", "Address", "Key here", "Signal (dBm)"], sorted(rows), 3))

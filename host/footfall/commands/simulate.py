@@ -27,7 +27,9 @@ def run(given: Namespace) -> None:
     if speed == math.inf and not given.record:
         raise InputError("--speed max needs --record: no other program could keep up")
     link = link_kind(given.link, for_others=not given.record)
-    scenario = Scenario(sources, link, FAULTS[given.faults], given.seed, given.chip, options_from(given))
+    scenario = Scenario(
+        sources, link, FAULTS[given.faults], given.seed, given.chip, options_from(given)
+    )
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     if given.record:
         record(scenario, given.record, speed)
@@ -46,14 +48,19 @@ def record(scenario: Scenario, capture: Path, speed: float) -> None:
             for link in recorder.health.values():
                 link.state, link.detail = "finished", ""
         if faults := +bench.tally:
-            say("Faults injected: " + ", ".join(f"{n} {name.replace('_', ' ')}" for name, n in faults.items()))
+            say(
+                "Faults injected: "
+                + ", ".join(f"{n} {name.replace('_', ' ')}" for name, n in faults.items())
+            )
 
     scenario.run(job, speed)
 
 
 def _introduce(scenario: Scenario) -> None:
     show_notes(scenario.notes.assumptions, scenario.notes.warnings)
-    say(f"The firmware runs on {scenario.interpreter.title}, and reads a simulated {scenario.chip}.")
+    say(
+        f"The firmware runs on {scenario.interpreter.title}, and reads a simulated {scenario.chip}."
+    )
 
 
 async def _serve(bench: Bench, scenario: Scenario, speed: float) -> None:
@@ -61,7 +68,12 @@ async def _serve(bench: Bench, scenario: Scenario, speed: float) -> None:
         _introduce(scenario)
         variables = [f"{name}={shlex.quote(value)}" for name, value in environment.items()]
         say("To connect, run this in another terminal:")
-        say("  " + " ".join([*variables, "footfall record", *bench.addresses.values(), "--out capture.db"]))
+        say(
+            "  "
+            + " ".join(
+                [*variables, "footfall record", *bench.addresses.values(), "--out capture.db"]
+            )
+        )
         if speed != 1:
             say("At this speed the hubs' clocks outrun the host's, and will not be aligned.")
         await asyncio.sleep(bench.end_s)

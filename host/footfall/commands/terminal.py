@@ -18,14 +18,20 @@ _LOG_EVERY_S = 5
 def say(text: str = "", *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
-    print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    print(
+        printable(text).encode(encoding, "backslashreplace").decode(encoding),
+        file=stream,
+        flush=True,
+    )
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> Table:
     """The first `left` columns are text, and the others figures."""
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for i, heading in enumerate(headings):
-        made.add_column(Text(printable(heading)), justify="left" if i < left else "right", overflow="fold")
+        made.add_column(
+            Text(printable(heading)), justify="left" if i < left else "right", overflow="fold"
+        )
     for row in rows:
         made.add_row(*(Text(printable(str(cell))) for cell in row))
     return made
@@ -47,9 +53,17 @@ def show_notes(assumptions: list[str], warnings: list[str]) -> None:
 def showing_progress() -> Iterator[Callable[[str, float], None]]:
     """A bar on a terminal; in a log, a line now and then."""
     logged = time.monotonic()
-    columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), progress.TaskProgressColumn())
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+    )
     live = sys.stderr.isatty()
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) if live else nullcontext() as bar:
+    with (
+        progress.Progress(*columns, console=Console(stderr=True), transient=True)
+        if live
+        else nullcontext() as bar
+    ):
         task = bar.add_task("", total=1) if bar else None
 
         def report(doing: str, done: float) -> None:

@@ -57,7 +57,17 @@ def compile_module(source: str, name: str, target: Target) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         adapted, out = Path(folder, "module.py"), Path(folder, "module.mpy")
         adapted.write_text(shorten(adapt(source, target.architecture)), encoding="utf-8")
-        process = mpy_cross.run(*march, "-O3", "-s", name, "-o", str(out), str(adapted), stderr=subprocess.PIPE, text=True)
+        process = mpy_cross.run(
+            *march,
+            "-O3",
+            "-s",
+            name,
+            "-o",
+            str(out),
+            str(adapted),
+            stderr=subprocess.PIPE,
+            text=True,
+        )
         complaint = process.communicate()[1]
         if process.returncode:
             raise FootfallError(f"{name} does not compile for {target.architecture}: {complaint}")

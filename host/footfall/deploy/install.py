@@ -1,4 +1,6 @@
-"""Copy the firmware to a board with mpremote, give it settings and a key, and see that it answers."""
+"""Copy the firmware to a board with mpremote, give it settings and a key, and see that it
+answers.
+"""
 
 import asyncio
 import json
@@ -26,7 +28,8 @@ _ANSWER_S = 20  # a reset board's USB port takes a while to come back
 _RELEASE_S = 1.6  # after this much silence a hub lets mpremote in again
 _PROBE = """
 import binascii, json, machine, sys
-print(json.dumps([getattr(sys.implementation, '_mpy', 0), sys.platform, binascii.hexlify(machine.unique_id()).decode()]))
+identity = binascii.hexlify(machine.unique_id()).decode()
+print(json.dumps([getattr(sys.implementation, '_mpy', 0), sys.platform, identity]))
 """
 # A .py left by mip would hide the new .mpy. Scripts that are not ours are kept under another name.
 _MAKE_ROOM = """
@@ -64,7 +67,9 @@ def platform_of(board: str) -> str:
     return "esp32" if board in ("esp32", "m5stickc-plus") else "rp2"
 
 
-def install(port: str, settings: dict[str, Any], bluetooth: bool, tell: Callable[[str], None]) -> dict[str, Any]:
+def install(
+    port: str, settings: dict[str, Any], bluetooth: bool, tell: Callable[[str], None]
+) -> dict[str, Any]:
     """Return what the running hub says of itself."""
     load_keys()  # a damaged key file must stop this before the board is touched
     open_port(port).close()
@@ -73,13 +78,17 @@ def install(port: str, settings: dict[str, Any], bluetooth: bool, tell: Callable
     except (ValueError, IndexError) as error:
         raise LinkError(f"{port} does not answer as MicroPython does") from error
     if platform != platform_of(settings["board"]):
-        raise LinkError(f"the board on {port} is {platform}, which a {settings['board']} is not: check --board")
+        raise LinkError(
+            f"the board on {port} is {platform}, which a {settings['board']} is not: check --board"
+        )
     target = Target.of(mpy)
     settings = settings | {"name": settings["name"] or f"{settings['site']}-{identity[-4:]}"}
     if bluetooth:
         settings["key"] = secrets.token_hex(16)
     if not target.architecture:
-        tell("This MicroPython has no viper, so the kernels will run as bytecode, many times slower.")
+        tell(
+            "This MicroPython has no viper, so the kernels will run as bytecode, many times slower."
+        )
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -90,7 +99,7 @@ def install(port: str, settings: dict[str, Any], bluetooth: bool, tell: Callable
         tell(f"Copying {len(built)} modules, built for {target.architecture or 'bytecode'}.")
         said = _mpremote(
             port, "exec", _MAKE_ROOM, "+", "cp", "-r", "footfall_edge", ":lib/", "+",
-            "cp", hub_settings.FILE, *_SCRIPTS, ":", cwd=folder,
+            "cp", hub_settings.FILE, *_SCRIPTS, ":.", cwd=folder,
         )  # fmt: skip
     for line in said.splitlines():
         if line.startswith("The board had"):
@@ -108,15 +117,25 @@ def _mpremote(port: str, *words: str, cwd: Path | None = None) -> str:
     address = str(Path(port).absolute()) if Path(port).exists() else port
     command = [sys.executable, "-m", "mpremote", "connect", address, *words]
     try:
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace", cwd=cwd, timeout=300 if cwd else 40)
+        done = subprocess.run(
+            command,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            cwd=cwd,
+            timeout=300 if cwd else 40,
+        )
     except subprocess.TimeoutExpired:
         complaint = "the board does not respond"
     else:
         if not done.returncode:
             return done.stdout
-        complaint = (done.stderr.strip() or done.stdout.strip() or "no reason given").splitlines()[-1]
+        complaint = (done.stderr.strip() or done.stdout.strip() or "no reason given").splitlines()[
+            -1
+        ]
     raise LinkError(
-        f"mpremote failed on {port}: {complaint}. Check that the board runs MicroPython, reset it, and deploy again"
+        f"mpremote failed on {port}: {complaint}. Check that the board "
+        "runs MicroPython, reset it, and deploy again"
     )
 
 
@@ -130,5 +149,7 @@ async def _check(port: str) -> dict[str, Any]:
             return about
         except Interrupted as reason:
             if time.monotonic() > deadline:
-                raise LinkError(f"the firmware was copied, but the hub does not answer ({reason})") from reason
+                raise LinkError(
+                    f"the firmware was copied, but the hub does not answer ({reason})"
+                ) from reason
             await asyncio.sleep(0.5)

@@ -16,6 +16,14 @@ def shorten(source: str) -> str:
         # Only arguments with defaults are ever passed by name, and those that come with them.
         if isinstance(node, ast.FunctionDef) and not node.args.defaults:
             _shorten_arguments(node)
+    for node in ast.walk(module):
+        # `a, b = (x, y)` builds a tuple on MicroPython, and `a, b = x, y` does not.
+        if (
+            isinstance(node, ast.Assign)
+            and isinstance(node.value, ast.Tuple)
+            and len(node.value.elts) > 1
+        ):
+            node.value = ast.Name(", ".join(map(ast.unparse, node.value.elts)), ast.Load())
     return ast.unparse(module)
 
 
@@ -24,7 +32,9 @@ def _is_base(node: ast.ClassDef) -> bool:
 
 
 def _shorten_attributes(module: ast.Module) -> None:
-    private = [node for node in ast.walk(module) if isinstance(node, ast.Attribute) and node.attr[0] == "_"]
+    private = [
+        node for node in ast.walk(module) if isinstance(node, ast.Attribute) and node.attr[0] == "_"
+    ]
     assigned = dict.fromkeys(node.attr for node in private if isinstance(node.ctx, ast.Store))
     short = {name: f"_{number}" for number, name in enumerate(assigned)}
     for node in private:

@@ -46,7 +46,10 @@ class _SignedLoads(ast.NodeTransformer):
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         self.generic_visit(node)
-        if isinstance(node.ctx, ast.Load) and self._pointers.get(ast.unparse(node.value)) == "ptr32":
+        if (
+            isinstance(node.ctx, ast.Load)
+            and self._pointers.get(ast.unparse(node.value)) == "ptr32"
+        ):
             return ast.parse(f"({ast.unparse(node)} << 32) >> 32", mode="eval").body
         return node
 
@@ -60,7 +63,9 @@ class _ConstantIndices(ast.NodeTransformer):
     def __init__(self, kernel: ast.FunctionDef, pointers: dict[str, str]) -> None:
         self._pointers = pointers
         nodes = list(ast.walk(kernel))
-        self._locals = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+        self._locals = {
+            n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
+        }
         self._locals -= {argument.arg for argument in kernel.args.args}
         uses = Counter(found[:2] for node in nodes if (found := self._split(node)))
         self._moving = [pair for pair, count in uses.items() if count >= _WORTH_A_POINTER]
@@ -69,10 +74,12 @@ class _ConstantIndices(ast.NodeTransformer):
         """The pointer, the variable and the constant of `p[k]` or `p[k + constant]`."""
         if not isinstance(node, ast.Subscript) or ast.unparse(node.value) not in self._pointers:
             return None
-        variable, offset = node.slice, ast.Constant(0)
-        if isinstance(variable, ast.BinOp) and isinstance(variable.op, ast.Add):
-            variable, offset = variable.left, variable.right  # type: ignore[assignment]
-        is_constant = isinstance(offset, ast.Constant) or (isinstance(offset, ast.Name) and offset.id.isupper())
+        variable, offset = node.slice, ast.parse("0", mode="eval").body
+        if isinstance(node.slice, ast.BinOp) and isinstance(node.slice.op, ast.Add):
+            variable, offset = node.slice.left, node.slice.right
+        is_constant = isinstance(offset, ast.Constant) or (
+            isinstance(offset, ast.Name) and offset.id.isupper()
+        )
         if is_constant and isinstance(variable, ast.Name) and variable.id in self._locals:
             return ast.unparse(node.value), variable.id, offset
         return None
@@ -132,7 +139,9 @@ class _InRegister(_Renamed):
         self._register, self._kind = register, kind
 
     def _store(self, value: ast.expr) -> ast.AST:
-        return ast.parse(f"{self._register} = {self._kind}({ast.unparse(self.visit(value))})").body[0]
+        return ast.parse(f"{self._register} = {self._kind}({ast.unparse(self.visit(value))})").body[
+            0
+        ]
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST:
         is_ours = ast.unparse(node.targets[0]) == self._name
@@ -145,7 +154,9 @@ class _InRegister(_Renamed):
 
 
 def _use_spare_register(kernel: ast.FunctionDef, pointers: dict[str, str]) -> None:
-    """Viper keeps only its first two arguments in registers. Lend the second to the busiest variable."""
+    """Viper keeps only its first two arguments in registers. Lend the second to the busiest
+    variable.
+    """
     second = kernel.args.args[1].arg
     nodes = list(ast.walk(kernel))
     counters = {ast.unparse(node.target) for node in nodes if isinstance(node, ast.For)}

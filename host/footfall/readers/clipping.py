@@ -65,5 +65,5 @@ def _is_usual(level: float, ranges: list[float]) -> bool:
     return any(_CALIBRATION[0] <= level / nominal <= _CALIBRATION[1] for nominal in ranges)
 
 
-def _bin(sizes: Floats) -> np.ndarray:
+def _bin(sizes: Floats | np.floating) -> np.ndarray:
     return np.clip(np.log(sizes) * _BINS_PER_E - _LOWEST, 0, _BINS - 1).astype(int)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from footfall_edge.detector.config import MAX_RATE_MHZ, MIN_RATE_MHZ
 
-from ..arrays import G, Bools, Floats, interpolate, runs
+from ..arrays import Bools, Floats, G, interpolate, runs
 from ..errors import InputError
 from ..notes import Notes
 from ..options import Options
@@ -23,7 +23,10 @@ from .sensors import SENSOR_NAMES, Triad, find_sensors
 from .spool import Follower
 from .table import Progress, Table, open_table, silently
 
-_USUAL_RANGES = {"gyr": [250, 500, 1000, 2000], "acc": [2 * G, 4 * G, 6 * G, 8 * G, 16 * G]}
+_USUAL_RANGES: dict[str, list[float]] = {
+    "gyr": [250, 500, 1000, 2000],
+    "acc": [2 * G, 4 * G, 6 * G, 8 * G, 16 * G],
+}
 _FASTEST_HZ = 20_000
 # Of a phone app's folder, in order of preference.
 _FOLDER_FILES = {
@@ -74,9 +77,9 @@ class ImuRecording:
         self._find_units()
         self.has_acc, self.has_field = "acc" in self._files, "mag" in self._files
         self._clip_levels = {
-            sensor: self._files[sensor].extremes[sensor].clip_levels(
-                [size / abs(self._scales[sensor][0]) for size in ranges]
-            )
+            sensor: self._files[sensor]
+            .extremes[sensor]
+            .clip_levels([size / abs(self._scales[sensor][0]) for size in ranges])
             for sensor, ranges in _USUAL_RANGES.items()
             if sensor in self._files
         }
@@ -153,7 +156,9 @@ class ImuRecording:
 
         def judged(acc: Floats) -> str | None:
             seen = physics.Evidence(file.name, times, gyr, acc, peak)
-            return physics.acc_unit(seen, stated, None if scales is None else scales[0], self._notes)
+            return physics.acc_unit(
+                seen, stated, None if scales is None else scales[0], self._notes
+            )
 
         acc = self._follow("acc").at(times)[0]
         unit = None if file.sensors["acc"].lacks_gravity else judged(acc)
@@ -196,12 +201,15 @@ class ImuRecording:
                     rows[(np.abs(part) >= levels).any(axis=1), 10] = 1
                 at = {"gyr": 1, "mag": 7}.get(sensor, 4)
                 rows[:, at : at + 3] += part * self._scales["acc" if at == 4 else sensor]
-            rows = rows[usable & (times >= self.start_s) & (times <= self.end_s)] if others else rows
+            rows = (
+                rows[usable & (times >= self.start_s) & (times <= self.end_s)] if others else rows
+            )
             if len(rows):
                 yield rows
 
     def _even_rows(self) -> Iterator[tuple[int, Floats]]:
-        grid, last, position, wanted = self._gyro.grid, np.empty((0, 12)), 0.0, 0
+        last: Floats = np.empty((0, 12))
+        grid, position, wanted = self._gyro.grid, 0.0, 0
         for rows in self._rows():
             rows = np.concatenate([last.T, rows.T], axis=1).T  # each column stays in one piece
             steps = np.diff(rows[:, 0])
@@ -223,7 +231,8 @@ class ImuRecording:
 
     def blocks(self) -> Iterator[Block]:
         self._tally = dict.fromkeys(self._tally, 0)
-        factor, left, end = self._factor, np.empty((0, 12)), 0
+        left: Floats = np.empty((0, 12))
+        factor, end = self._factor, 0
         for start, rows in self._even_rows():
             if start > end:
                 self._tally["gaps"] += 1
@@ -249,7 +258,9 @@ class ImuRecording:
     def clip_levels(self) -> list[float]:
         """Where the gyro and the accelerometer were clipped, in deg/s and m/s^2; or infinity."""
         return [
-            float(np.min(self._clip_levels[s] * np.abs(self._scales[s]))) if s in self._clip_levels else np.inf
+            float(np.min(self._clip_levels[s] * np.abs(self._scales[s])))
+            if s in self._clip_levels
+            else np.inf
             for s in ("gyr", "acc")
         ]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import G, Floats
+from ..arrays import Floats, G
 from ..errors import InputError
 from ..notes import Notes
 from ..options import Options
@@ -67,10 +67,10 @@ class ImuFile:
         empty = np.isnan(rows)
         if not empty.any():
             return rows
-        keep = ~empty[:, 1:4].any(axis=1)
+        keep = empty[:, 1:4].sum(axis=1) == 0
         for sensor in list(self.sensors)[1:]:
             values = rows[:, 1:][:, self.place(sensor)]
-            known = ~np.isnan(values).any(axis=1)
+            known = np.isnan(values).sum(axis=1) == 0
             if sensor != "mag" and (known[keep].mean() if keep.any() else 1) > 0.6:
                 keep &= known
             elif known.any():

@@ -29,12 +29,16 @@ def split(lines: list[str]) -> tuple[str, Rows]:
     def rows(separator: str, some: list[str]) -> Rows:
         if separator == SPACES:
             return [line.split() for line in some]
-        return [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in some]
+        return [
+            next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in some
+        ]
 
     def values(separator: str) -> tuple[float, int]:
         tail = [[cells.tidy(cell) for cell in row] for row in rows(separator, lines[-40:])]
         filled = [cell for row in tail if len(row) > 1 for cell in row if cell]
-        return round(sum(map(_is_value, filled)) / (len(filled) or 1), 1), -_SEPARATORS.index(separator)
+        return round(sum(map(_is_value, filled)) / (len(filled) or 1), 1), -_SEPARATORS.index(
+            separator
+        )
 
     separator = max(_SEPARATORS, key=values)
     return separator, [[cells.tidy(cell) for cell in row] for row in rows(separator, lines)]
@@ -48,7 +52,11 @@ def find_layout(name: str, rows: Rows) -> Layout:
         raise InputError(f"{name}: no rows of numbers were found near the top of the file")
     width = Counter(_width(rows[i]) for i in data).most_common(1)[0][0]
     # Numbers among the title lines, as in a TRC file, have headings after them.
-    headings = [i for i in range(data[min(5, len(data) - 1)]) if i not in data and _is_heading(rows[i], width)]
+    headings = [
+        i
+        for i in range(data[min(5, len(data) - 1)])
+        if i not in data and _is_heading(rows[i], width)
+    ]
     first = next((i for i in data if not headings or i > headings[-1]), data[0])
     headings = [i for i in headings if i < first][-3:]
     sample = [rows[i] for i in data if i >= first]

@@ -1,5 +1,6 @@
 """Load the leg markers of a table (CSV, TRC, xlsx) or a C3D file."""
 
+import itertools
 import re
 import struct
 import warnings
@@ -54,7 +55,7 @@ def from_table(table: Table, options: Options, notes: Notes) -> Tracks:
     rows = space.load(table, columns, options, notes)
     unit = space.stated_length_unit(columns, options)
     top = table.layout.preamble
-    for names, values in zip(top, top[1:], strict=False):  # a TRC file's second and third rows
+    for names, values in itertools.pairwise(top):  # a TRC file's second and third rows
         if "Units" in names[: len(values)]:
             unit = unit or _length_unit(values[names.index("Units")])
     positions = {key: rows[:, 1 + 3 * i : 4 + 3 * i] for i, key in enumerate(labels)}
@@ -75,7 +76,14 @@ def from_c3d(path: Path, options: Options) -> Tracks:
             stated = reader.get("POINT:UNITS")
             unit = options.length_unit or (_length_unit(stated.string_value) if stated else None)
             rate, promised = float(reader.point_rate), int(reader.frame_count)
-    except (AssertionError, AttributeError, IndexError, KeyError, ValueError, struct.error) as error:
+    except (
+        AssertionError,
+        AttributeError,
+        IndexError,
+        KeyError,
+        ValueError,
+        struct.error,
+    ) as error:
         raise InputError(f"{path} is not a C3D file that can be read: {error}") from error
     if len(points) < promised - 1 or not len(points) or rate <= 0:
         raise InputError(f"{path} is cut off: it has {len(points)} of {promised} frames")
@@ -95,7 +103,9 @@ def _choose(name: str, labels: list[str], options: Options) -> dict[str, str]:
     found = {} if named else recognise(labels)
     for key, wanted in named.items():
         found[key] = [
-            label for label in labels if squash(wanted) in (squash(label), squash(label.rpartition(":")[2]))
+            label
+            for label in labels
+            if squash(wanted) in (squash(label), squash(label.rpartition(":")[2]))
         ]
         if not found[key]:
             raise InputError(f"{name} has no marker {wanted!r}. {listing}")

@@ -20,7 +20,11 @@ _LONGEST_HOLE_S = 2.0  # a longer time with no rows at all splits the recording
 _REAR = ("heel", "ankle", "foot", "toe", "knee")  # in order of preference
 _FRONT = ("toe", "foot", "ankle", "heel", "knee")
 # Distances within a leg, with their least and most in metres, children included.
-_SEGMENTS = (("heel", "toe", 0.07, 0.4), ("ankle", "knee", 0.15, 0.65), ("ankle", "foot", 0.04, 0.3))
+_SEGMENTS = (
+    ("heel", "toe", 0.07, 0.4),
+    ("ankle", "knee", 0.15, 0.65),
+    ("ankle", "foot", 0.04, 0.3),
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,9 @@ def prepare(tracks: Tracks, options: Options, notes: Notes) -> list[Markers]:
     name = tracks.name
     rate_hz = space.mean_rate(name, tracks.time_s, _LEAST_HZ)
     # Many systems write zeros for a marker that they cannot see.
-    seen = {k: np.where(p.any(axis=1)[:, None], p, np.nan) for k, p in tracks.positions.items()}
+    seen = {
+        k: np.where(p.any(axis=1, keepdims=True), p, np.nan) for k, p in tracks.positions.items()
+    }
     seen = {key: p for key, p in seen.items() if np.mean(~np.isnan(p).any(axis=1)) > 0.2}
     for key in sorted(tracks.positions.keys() - seen.keys()):
         notes.warn(f"{name}: the marker {tracks.labels[key]} is hardly ever seen, and is not used")
@@ -57,7 +63,9 @@ def prepare(tracks: Tracks, options: Options, notes: Notes) -> list[Markers]:
 
     chosen = {}
     for side in SIDES:
-        rear, front = ([k for p in order if (k := f"{side}_{p}") in seen] for order in (_REAR, _FRONT))
+        rear, front = (
+            [k for p in order if (k := f"{side}_{p}") in seen] for order in (_REAR, _FRONT)
+        )
         if rear:
             chosen[f"{side}_foot"] = rear[0], front[0]
         else:
@@ -68,10 +76,18 @@ def prepare(tracks: Tracks, options: Options, notes: Notes) -> list[Markers]:
         time_s = known_s[0] + np.arange(int((known_s[-1] - known_s[0]) * rate_hz + 1.001)) / rate_hz
         feet = {}
         for site, keys in chosen.items():
-            rear_track, front_track = (_bridge(time_s, known_s, seen[k][first : stop + 1]) for k in keys)
-            if rear_track and front_track and (~(lost := rear_track[1] | front_track[1])).sum() >= 10:
+            rear_track, front_track = (
+                _bridge(time_s, known_s, seen[k][first : stop + 1]) for k in keys
+            )
+            if (
+                rear_track
+                and front_track
+                and (~(lost := rear_track[1] | front_track[1])).sum() >= 10
+            ):
                 pointed = keys[0].endswith("heel") and keys[1].endswith(("toe", "foot"))
-                feet[site] = Foot(rear_track[0], front_track[0], lost, "knee" not in keys[0], pointed)
+                feet[site] = Foot(
+                    rear_track[0], front_track[0], lost, "knee" not in keys[0], pointed
+                )
         if feet:
             stretches.append(Markers(name, time_s, rate_hz, feet))
     return stretches
@@ -84,8 +100,12 @@ def _bridge(time_s: Floats, known_s: Floats, position: Floats) -> tuple[Floats, 
     known_s = known_s[visible]
     inside = time_s.clip(known_s[0], known_s[-1])
     after = np.searchsorted(known_s, inside).clip(1)
-    hole = (known_s[after] - known_s[after - 1] > _LONGEST_BRIDGE_S) & (known_s[after] - inside > 1e-6)
-    return PchipInterpolator(known_s, position[visible])(inside), hole | (np.abs(inside - time_s) > 1e-3)
+    hole = (known_s[after] - known_s[after - 1] > _LONGEST_BRIDGE_S) & (
+        known_s[after] - inside > 1e-6
+    )
+    return PchipInterpolator(known_s, position[visible])(inside), hole | (
+        np.abs(inside - time_s) > 1e-3
+    )
 
 
 def _sizes(seen: dict[str, Floats], rate_hz: float) -> list[tuple[str, float, float, float]]:
@@ -94,12 +114,26 @@ def _sizes(seen: dict[str, Floats], rate_hz: float) -> list[tuple[str, float, fl
             if {f"{side}_{near}", f"{side}_{far}"} <= seen.keys():
                 apart = length(seen[f"{side}_{near}"] - seen[f"{side}_{far}"])
                 if not np.isnan(apart).all():
-                    return [(f"the distance from {near} to {far}", float(np.nanmedian(apart)), least, most)]
+                    return [
+                        (
+                            f"the distance from {near} to {far}",
+                            float(np.nanmedian(apart)),
+                            least,
+                            most,
+                        )
+                    ]
     for part in _REAR:
         if {f"left_{part}", f"right_{part}"} <= seen.keys():
             apart = length(seen[f"left_{part}"] - seen[f"right_{part}"])
             if not np.isnan(apart).all():
-                return [("the distance between the legs", float(np.nanpercentile(apart, 95)), 0.12, 1.19)]
+                return [
+                    (
+                        "the distance between the legs",
+                        float(np.nanpercentile(apart, 95)),
+                        0.12,
+                        1.19,
+                    )
+                ]
     track, apart_by = next(iter(seen.values())), max(1, round(0.3 * rate_hz))
     moved = np.nanpercentile(length(track[apart_by:] - track[:-apart_by]), 95)
     return [("a swing's travel", float(moved), 0.2, 1.99)]
@@ -122,7 +156,9 @@ def _vertical(name: str, seen: dict[str, Floats], rate_hz: float, notes: Notes) 
         spread = place.std(axis=0)
         evidence = (speed - speed.mean()) @ (place - place.mean(axis=0)) / len(speed)
         evidence /= np.maximum(speed.std() * spread, 1e-12)
-        evidence += np.mean(((place - place.mean(axis=0)) / np.maximum(spread, 1e-9)) ** 3, axis=0) / 2
+        evidence += (
+            np.mean(((place - place.mean(axis=0)) / np.maximum(spread, 1e-9)) ** 3, axis=0) / 2
+        )
         evidence[spread > 0.25] = 0  # the way of the walk
     second, first = np.sort(np.abs(evidence))[1:]
     axis = int(np.abs(evidence).argmax())
@@ -131,5 +167,7 @@ def _vertical(name: str, seen: dict[str, Floats], rate_hz: float, notes: Notes) 
             return "z"  # nothing moves, so it does not matter
         raise InputError(f"{name}: the markers do not show which axis is up. Give --up x, y or z")
     up = ("-" if evidence[axis] < 0 else "") + "xyz"[axis]
-    notes.assume(f"{name}: {up} is up, judging by {'the knees' if feet and knees else 'the swings'}")
+    notes.assume(
+        f"{name}: {up} is up, judging by {'the knees' if feet and knees else 'the swings'}"
+    )
     return up

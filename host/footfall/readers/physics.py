@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import G, Floats, length, unit
+from ..arrays import Floats, G, length, unit
 from ..errors import InputError
 from ..notes import Notes
 from .names import size_of
@@ -107,7 +107,8 @@ def _are_counts(values: Floats) -> bool:
 
 def _turned_per_radian(seen: Evidence) -> float | None:
     """How far the gyro says it tilted, for each radian that the accelerometer's direction moved."""
-    step = (seen.time_s[-1] - seen.time_s[0]) / max(1, len(seen.time_s) - 1)
+    steps = np.diff(seen.time_s)
+    step = float(steps[steps <= 3 * np.median(steps[steps > 0])].mean())  # gaps aside
     width = max(1, round(_WINDOW_S / step))
     count = len(seen.gyr) // width
     if seen.acc is None or count < 4:

@@ -52,7 +52,9 @@ def read_pose(table: Table, options: Options, notes: Notes) -> Pose:
     name, found = table.name, find_pose_columns(table, options)
     has_quaternion = "yaw" not in found and all(key in found for key in _QUATERNION)
     needed = ["x", "y", "z", *(_QUATERNION if has_quaternion else ["yaw"])]
-    corrects = options.step_method == "published" if options.neck_length is None else options.neck_length
+    corrects = (
+        options.step_method == "published" if options.neck_length is None else options.neck_length
+    )
     needed += ["pitch"] * (bool(corrects) and not has_quaternion)
     if missing := [key for key in needed if key not in found]:
         raise InputError(
@@ -66,7 +68,9 @@ def read_pose(table: Table, options: Options, notes: Notes) -> Pose:
     time_s, position = rows[:, 0], rows[:, 1:4]
     rate_hz = space.mean_rate(name, time_s, _LEAST_HZ)
     stated = space.stated_length_unit(columns[:3], options)
-    position = position * space.metres_per_unit(name, stated, _sizes(time_s, position, stated), notes)
+    position = position * space.metres_per_unit(
+        name, stated, _sizes(time_s, position, stated), notes
+    )
     up = options.up or _vertical(name, position, rate_hz, notes)
     if has_quaternion:
         w, turn = unit(rows[:, 4:8])[:, 0], space.to_z_up(unit(rows[:, 4:8])[:, 1:], up)
@@ -77,12 +81,24 @@ def read_pose(table: Table, options: Options, notes: Notes) -> Pose:
         yaw = rows[:, 4] * degrees
         if "pitch" in needed and columns[4].quantity == "angle" and not options.angle_unit:
             degrees = size_of("angle", columns[4].unit)
-        upright = np.cos(np.radians(rows[:, 5] * degrees)) if "pitch" in needed else np.ones(len(rows))
+        upright = (
+            np.cos(np.radians(rows[:, 5] * degrees)) if "pitch" in needed else np.ones(len(rows))
+        )
     headings = {key: found[key].heading for key in needed}
-    return Pose(name, headings, time_s, rate_hz, space.to_z_up(position, up), np.unwrap(yaw, period=360), upright)
+    return Pose(
+        name,
+        headings,
+        time_s,
+        rate_hz,
+        space.to_z_up(position, up),
+        np.unwrap(yaw, period=360),
+        upright,
+    )
 
 
-def _sizes(time_s: Floats, position: Floats, stated: str | None) -> list[tuple[str, float, float, float]]:
+def _sizes(
+    time_s: Floats, position: Floats, stated: str | None
+) -> list[tuple[str, float, float, float]]:
     apart = max(1, int(np.searchsorted(time_s, time_s[0] + 1)) - 1)
     moved = length(position[apart:] - position[:-apart]) / (time_s[apart:] - time_s[:-apart])
     fastest = float(np.percentile(moved, 90))
@@ -101,7 +117,11 @@ def _vertical(name: str, position: Floats, rate_hz: float, notes: Notes) -> str:
     spread, second = high - low, round(rate_hz)
     moves = np.diff(position[:, 1:], axis=0).clip(-2 / rate_hz, 2 / rate_hz)
     frequency, power = signal.welch(moves, rate_hz, nperseg=min(len(moves), 4 * second), axis=0)
-    rhythm = frequency[frequency > 0.4][power[frequency > 0.4].argmax(axis=0)] if len(moves) > second else np.ones(2)
+    rhythm = (
+        frequency[frequency > 0.4][power[frequency > 0.4].argmax(axis=0)]
+        if len(moves) > second
+        else np.ones(2)
+    )
     head_high = (middle > 0.9) & (middle < 2.3)
     if spread.max() > max(0.5, 3 * spread.min()):
         up, reason = spread.argmin(), "the head travels along the other"

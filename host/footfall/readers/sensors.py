@@ -82,7 +82,9 @@ def _choose(
     table: Table, sensor: str, groups: dict[str, dict[str, Column]], site: str
 ) -> Triad | None:
     whole = [Triad([g[a] for a in "xyz"], label) for label, g in groups.items() if len(g) == 3]
-    whole = [triad for triad in whole if not table.layout.sample or table.first_cell(triad.columns[0])]
+    whole = [
+        triad for triad in whole if not table.layout.sample or table.first_cell(triad.columns[0])
+    ]
     partial = [axes for axes in groups.values() if len(axes) < 3]
     if not whole and partial and sensor in ("gyr", "acc"):
         missing = " and ".join(axis for axis in "xyz" if axis not in partial[0])

@@ -27,10 +27,11 @@ def mean_rate(name: str, time_s: Floats, least_hz: float) -> float:
     if len(time_s) < 10:
         raise InputError(f"{name} has only {len(time_s)} usable rows")
     steps = np.diff(time_s)
-    rate = 1 / steps[steps <= max(_LONGEST_HOLE_S, np.median(steps))].mean()
+    rate = 1 / steps[steps <= max(_LONGEST_HOLE_S, float(np.median(steps)))].mean()
     if not 0.9 * least_hz <= rate <= 5000:
         raise InputError(
-            f"{name} is sampled at {rate:.4g} Hz, and {least_hz:g} to 5000 Hz is needed. If that is "
+            f"{name} is sampled at {rate:.4g} Hz, and "
+            f"{least_hz:g} to 5000 Hz is needed. If that is "
             "not its rate, give --time-unit"
         )
     return float(rate)
@@ -46,11 +47,14 @@ def stated_length_unit(columns: list[Column], options: Options) -> str | None:
 def metres_per_unit(
     name: str, stated: str | None, sizes: list[tuple[str, float, float, float]], notes: Notes
 ) -> float:
-    """`sizes` are things measured in the file: what, how large, and its least and most in metres."""
+    """`sizes` are things measured in the file: what, how large, and its least and most in
+    metres.
+    """
     fitting = [
         unit
         for unit in _LENGTH_UNITS
-        if sizes and all(low <= size * size_of("length", unit) <= high for _, size, low, high in sizes)
+        if sizes
+        and all(low <= size * size_of("length", unit) <= high for _, size, low, high in sizes)
     ]
     if stated and fitting and stated not in fitting:
         raise InputError(

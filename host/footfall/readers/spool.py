@@ -1,4 +1,6 @@
-"""Rows parsed once and kept in a temporary file, so that a long recording can be gone over twice."""
+"""Rows parsed once and kept in a temporary file, so that a long recording can be gone over
+twice.
+"""
 
 import tempfile
 import weakref

@@ -51,7 +51,7 @@ class Stamps:
         self._wrapped = 0.0
 
     def chunks(self, columns: Sequence[Column]) -> Iterator[Floats]:
-        held = np.empty((0, len(columns) + 1))
+        held: Floats = np.empty((0, len(columns) + 1))
         pending = self._numbered(columns)
         raw, first, last_time = next(pending, None), True, -np.inf
         while raw is not None:
@@ -139,8 +139,12 @@ class Stamps:
         stamps = np.concatenate([before - self._wrapped, rows[:, 0]])
         if np.abs(np.diff(stamps)).max(initial=0) > far:
             stray = _strays(stamps, far)
-            stray[0] = first and abs(stamps[1] - stamps[0]) > far and stamps[0] == 0 and not stray[1]
-            stray[-1] = abs(stamps[-1] - stamps[-2]) > far and not stray[-2] and (last or not stamps[-1])
+            stray[0] = (
+                first and abs(stamps[1] - stamps[0]) > far and stamps[0] == 0 and not stray[1]
+            )
+            stray[-1] = (
+                abs(stamps[-1] - stamps[-2]) > far and not stray[-2] and (last or not stamps[-1])
+            )
             for i in np.flatnonzero(stray):
                 inside = 0 < i < len(stamps) - 1
                 if inside and 0 < stamps[i + 1] - stamps[i - 1] < 2.5 * self._step:

@@ -92,11 +92,13 @@ class Table:
                 if cells.is_time(first) and not cells.is_number(first):
                     values[:, i], is_text[:, i] = cells.to_seconds(frame[column.index], first)
                 else:
-                    values[:, i], is_text[:, i] = cells.to_numbers(frame[column.index], self.layout.decimal)
+                    values[:, i], is_text[:, i] = cells.to_numbers(
+                        frame[column.index], self.layout.decimal
+                    )
             values[np.isinf(values)] = np.nan
             if is_text.any():
-                skipped = is_text.any(axis=1)
-                mixed = skipped & ~np.isnan(values).all(axis=1)
+                skipped = np.asarray(is_text.any(axis=1))
+                mixed = skipped & (~np.isnan(values)).sum(axis=1).astype(bool)
                 if following is None:
                     mixed[-_FOOTER_ROWS:] = False
                 for row in np.flatnonzero(mixed):
@@ -109,14 +111,15 @@ class Table:
                 notes.assume(f"{self.name}: rows of text among the data were skipped")
                 values = values[~skipped]
             yield values
-            frame, rows_before = following, rows_before + len(frame)
+            rows_before += len(frame)
+            frame = following
 
 
 class _TextTable(Table):
     def __init__(self, path: Path, head: bytes) -> None:
         self._path, self._encoding = path, _encoding(head)
         with self._text(path.open("rb")) as text:
-            lines = []
+            lines: list[str] = []
             while len(lines) < limits.MAX_HEADER_ROWS and (line := self._line(text)):
                 lines.append(line.rstrip("\n"))
         if "".join(lines[:20]).count("\0") > 3:
@@ -163,7 +166,9 @@ class _TextTable(Table):
                 decimal=self.layout.decimal,
                 skipinitialspace=True,
                 low_memory=False,
-                quoting=csv.QUOTE_MINIMAL if '"' in block and block.count('"') % 2 == 0 else csv.QUOTE_NONE,
+                quoting=csv.QUOTE_MINIMAL
+                if '"' in block and block.count('"') % 2 == 0
+                else csv.QUOTE_NONE,
             )
         except ValueError as error:
             raise InputError(f"{self.name} cannot be read as a table: {error}") from error
@@ -199,7 +204,10 @@ def read_text_rows(path: Path) -> list[list[str]]:
     lines = path.read_text(_encoding(head), errors="replace").splitlines()
     separator = max(",;\t", key=lambda mark: sum(mark in line for line in lines))
     try:
-        return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)]
+        return [
+            [cell.strip() for cell in row]
+            for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        ]
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as a table: {error}") from error
 

@@ -16,7 +16,13 @@ def bland_altman(pairs: pd.DataFrame, agreement: pd.DataFrame, moments: Collecti
     for panel, row in zip(axes, agreement.itertuples(), strict=False):
         for site, own in pairs.groupby("site"):
             ours, theirs = own[row.measure], own[f"reference_{row.measure}"]
-            panel.plot((ours + theirs) / 2, ours - theirs, linestyle="", label=site_title(str(site)), **look(str(site)))
+            panel.plot(
+                (ours + theirs) / 2,
+                ours - theirs,
+                linestyle="",
+                label=site_title(str(site)),
+                **look(str(site)),
+            )
         panel.axhline(row.bias, color="black", linewidth=1, label="Bias")
         for limit in (row.lower_limit, row.upper_limit):
             panel.axhline(limit, color=GREY, linestyle="--", linewidth=1, label="95 % limits")

@@ -27,20 +27,42 @@ def path_from_above(results: Results) -> Figure | None:
         style = look(str(site)) | ({"marker": None} if len(path) > 150 else {})
         axes.plot(x, y, linewidth=1, label=site_title(str(site)), **style)
     site = results.path["site"].iloc[0]
-    times, places = (results.path.loc[results.path["site"] == site, c].to_numpy() for c in ("time_s", ["x_m", "y_m"]))
-    straights = results.straights[results.straights["site"] == site].nlargest(_MOST_MARKS, "distance_m")
-    lines = [[*interpolate(np.linspace(*span, 8), times, places), [np.nan] * 2] for span in straights[["start_s", "end_s"]].to_numpy()]
+    times, places = (
+        results.path.loc[results.path["site"] == site, c].to_numpy()
+        for c in ("time_s", ["x_m", "y_m"])
+    )
+    straights = results.straights[results.straights["site"] == site].nlargest(
+        _MOST_MARKS, "distance_m"
+    )
+    lines = [
+        [*interpolate(np.linspace(span[0], span[1], 8), times, places), [np.nan] * 2]
+        for span in straights[["start_s", "end_s"]].to_numpy()
+    ]
     if lines:
-        axes.plot(*np.concatenate(lines).T, color="#dcdcdc", linewidth=11, solid_capstyle="butt", zorder=1, label="Straight")
+        axes.plot(
+            *np.concatenate(lines).T,
+            color="#dcdcdc",
+            linewidth=11,
+            solid_capstyle="butt",
+            zorder=1,
+            label="Straight",
+        )
     turns = results.turns[results.turns["site"] == "lower_back"]
     middles = (turns["start_s"] + turns["end_s"]) / 2
     if turns.empty:
-        middles = results.strides.loc[results.strides["in_turn"].fillna(False) & (results.strides["site"] == site), "heel_strike_s"]
+        middles = results.strides.loc[
+            results.strides["in_turn"].fillna(False) & (results.strides["site"] == site),
+            "heel_strike_s",
+        ]
     if 0 < len(middles) <= _MOST_MARKS:
         at = interpolate(middles.to_numpy(), times, places)
         axes.plot(*at.T, "o", color="black", markerfacecolor="none", markersize=12, label="Turn")
-        for place, angle in zip(at, turns["angle_deg"] if len(turns) <= _MOST_LABELS else [], strict=False):
-            axes.annotate(f"{angle:+.0f}°", place, xytext=(8, 8), textcoords="offset points", fontsize=9)
+        for place, angle in zip(
+            at, turns["angle_deg"] if len(turns) <= _MOST_LABELS else [], strict=False
+        ):
+            axes.annotate(
+                f"{angle:+.0f}°", place, xytext=(8, 8), textcoords="offset points", fontsize=9
+            )
     axes.plot(*places[0], "s", color="black", label="Start")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.margins(0.12)
@@ -49,7 +71,9 @@ def path_from_above(results: Results) -> Figure | None:
     return figure
 
 
-def over_time(table: pd.DataFrame, time_column: str, series: dict[str, tuple[str, float]]) -> Figure | None:
+def over_time(
+    table: pd.DataFrame, time_column: str, series: dict[str, tuple[str, float]]
+) -> Figure | None:
     """`series` gives each column's label and scale. A long table is shown as medians of slices."""
     series = {name: about for name, about in series.items() if table[name].notna().any()}
     if not series:
@@ -62,7 +86,13 @@ def over_time(table: pd.DataFrame, time_column: str, series: dict[str, tuple[str
         if len(rows) > _MOST_POINTS:
             rows = rows.groupby(rows[time_column] // (end_s / _MOST_POINTS)).median()
         for panel, (name, (label, scale)) in zip(axes, series.items(), strict=True):
-            panel.plot(rows[time_column] / size, rows[name] * scale, linestyle="", label=site_title(str(site)), **look(str(site)))
+            panel.plot(
+                rows[time_column] / size,
+                rows[name] * scale,
+                linestyle="",
+                label=site_title(str(site)),
+                **look(str(site)),
+            )
             panel.set_ylabel(label)
     for panel in axes:
         panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
@@ -72,18 +102,33 @@ def over_time(table: pd.DataFrame, time_column: str, series: dict[str, tuple[str
 
 
 def phases(results: Results) -> Figure | None:
-    legs = {site: leg["straight"] for site, leg in results.summary["legs"].items() if leg["straight"]["stance_pct"]}
+    legs = {
+        site: leg["straight"]
+        for site, leg in results.summary["legs"].items()
+        if leg["straight"]["stance_pct"]
+    }
     if not legs:
         return None
     figure, (axes,) = panels(_WIDTH, 2.8)
     for row, leg in enumerate(legs.values()):
         both, stance = leg["double_support_pct"], leg["stance_pct"]
-        parts = [("Stance", stance, GREY)] if both is None else [("Double support", both, "#222222"), ("Single support", stance - both, BLUE)]
+        parts = (
+            [("Stance", stance, GREY)]
+            if both is None
+            else [("Double support", both, "#222222"), ("Single support", stance - both, BLUE)]
+        )
         start = 0.0
         for label, share, colour in [*parts, ("Swing", 100 - stance, "#f3d3b5")]:
             axes.barh(row, share, 0.6, start, color=colour, edgecolor="white", label=label)
             if share > 6:
-                axes.text(start + share / 2, row, f"{share:.0f}", ha="center", va="center", color="black" if label == "Swing" else "white")
+                axes.text(
+                    start + share / 2,
+                    row,
+                    f"{share:.0f}",
+                    ha="center",
+                    va="center",
+                    color="black" if label == "Swing" else "white",
+                )
             start += share
     axes.set_yticks(range(len(legs)), list(map(site_title, legs)))
     axes.set(xlim=(0, 100), xlabel="Share of the gait cycle (%)")

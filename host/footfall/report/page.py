@@ -26,11 +26,22 @@ def render(results: Results) -> str:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
     )
-    pages.filters |= {"figure": figure, "duration": duration, "counted": counted, "site": site_title}
-    pages.filters["file"] = lambda source: " + ".join(PurePath(part).name for part in source.split(" + "))
+    pages.filters |= {
+        "figure": figure,
+        "duration": duration,
+        "counted": counted,
+        "site": site_title,
+    }
+    pages.filters["file"] = lambda source: " + ".join(
+        PurePath(part).name for part in source.split(" + ")
+    )
     summary, turns = results.summary, results.turns
     upper = turns[~turns["site"].str.startswith(("left", "right"))]
-    tables = {"turns": upper if len(upper) else turns, "straights": results.straights, "gaps": results.gaps}
+    tables = {
+        "turns": upper if len(upper) else turns,
+        "straights": results.straights,
+        "gaps": results.gaps,
+    }
     return pages.get_template("page.html").render(
         summary=summary,
         headlines=_headlines(summary),
@@ -52,7 +63,11 @@ def _headlines(summary: dict[str, Any]) -> list[tuple[Measure, str]]:
     for site in ("lower_back", "head", "neck"):
         if site in summary["inputs"]:
             figures.setdefault("turns", summary["turns"].get(site, {}).get("turns", 0))
-    return [(MEASURES[name], MEASURES[name].show(value)) for name, value in figures.items() if value is not None]
+    return [
+        (MEASURES[name], MEASURES[name].show(value))
+        for name, value in figures.items()
+        if value is not None
+    ]
 
 
 def _charts(results: Results) -> list[tuple[str, str, Markup]]:
@@ -63,17 +78,31 @@ def _charts(results: Results) -> list[tuple[str, str, Markup]]:
     made = [
         (
             "Path from above",
-            "Each sensor's own track from the origin; no line crosses a gap. An IMU's heading drifts, so its tracks part with time.",
+            "Each sensor's own track from the origin; no line crosses a gap. An "
+            "IMU's heading drifts, so its tracks part with time.",
             charts.path_from_above(results),
         ),
-        ("Left against right", "Each point is a stride." + slices, charts.over_time(strides, "heel_strike_s", lengths)),
-        ("Gait cycle", "Means over straight strides. Support is the time that one foot, or both, are on the ground.", charts.phases(results)),
+        (
+            "Left against right",
+            "Each point is a stride." + slices,
+            charts.over_time(strides, "heel_strike_s", lengths),
+        ),
+        (
+            "Gait cycle",
+            "Means over straight strides. Support is the time that "
+            "one foot, or both, are on the ground.",
+            charts.phases(results),
+        ),
         (
             "Foot lift",
             "The highest that the sensor or marker gets above the rest it left; not toe clearance.",
             charts.over_time(strides, "heel_strike_s", {"lift_m": ("Lift (cm)", 100)}),
         ),
-        ("Steps", "Each point is a step seen in the head's pose." + slices, charts.over_time(steps, "time_s", step_lengths)),
+        (
+            "Steps",
+            "Each point is a step seen in the head's pose." + slices,
+            charts.over_time(steps, "time_s", step_lengths),
+        ),
     ]
     return [(title, about, _svg(chart, title)) for title, about, chart in made if chart]
 
@@ -81,7 +110,9 @@ def _charts(results: Results) -> list[tuple[str, str, Markup]]:
 def _svg(chart: Figure, title: str) -> Markup:
     text = io.StringIO()
     with matplotlib.rc_context({"svg.hashsalt": title}):
-        chart.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+        chart.savefig(
+            text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        )
     # Several figures share the page, so each one's ids get a prefix of its own.
     svg = re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{title[:4].lower()}-", text.getvalue())
     return Markup(f'<svg role="img" aria-label="{title}"' + svg.partition("<svg")[2])

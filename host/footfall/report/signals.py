@@ -12,7 +12,9 @@ from .style import BLUE, GREEN, GREY, ORANGE, PINK, legend, panels
 _MOST_LABELS = 30
 
 
-def draw_signals(signals: dict[str, Floats], results: Results, start_s: float, end_s: float) -> Figure:
+def draw_signals(
+    signals: dict[str, Floats], results: Results, start_s: float, end_s: float
+) -> Figure:
     """Each site's rows are time, the gyro and, if there is one, the accelerometer."""
     heights = [height for rows in signals.values() for height in (2.4, 1.1)[: rows.shape[1] // 3]]
     figure, axes = panels(12, sum(heights) + 1, len(heights), sharex=True, height_ratios=heights)
@@ -36,17 +38,35 @@ def draw_signals(signals: dict[str, Floats], results: Results, start_s: float, e
 def _mark_events(axes: Any, results: Results, site: str, start_s: float, end_s: float) -> None:
     def note(time_s: float, text: str) -> None:
         if start_s < time_s < end_s:
-            axes.text(time_s, 1, text, transform=axes.get_xaxis_transform(), ha="center", va="top", fontsize=8)
+            axes.text(
+                time_s,
+                1,
+                text,
+                transform=axes.get_xaxis_transform(),
+                ha="center",
+                va="top",
+                fontsize=8,
+            )
 
-    strides = results.strides.query("site == @site and heel_strike_s > @start_s and toe_off_s < @end_s")
+    strides = results.strides.query(
+        "site == @site and heel_strike_s > @start_s and toe_off_s < @end_s"
+    )
     for stride in strides.itertuples():
         axes.axvline(stride.toe_off_s, color="black", linestyle=":", linewidth=1, label="toe off")
         axes.axvline(stride.heel_strike_s, color="black", linewidth=1, label="heel strike")
         if stride.foot_flat_start_s < stride.foot_flat_end_s:
-            axes.axvspan(stride.foot_flat_start_s, stride.foot_flat_end_s, color="#e8e8e8", zorder=0, label="foot flat")
+            axes.axvspan(
+                stride.foot_flat_start_s,
+                stride.foot_flat_end_s,
+                color="#e8e8e8",
+                zorder=0,
+                label="foot flat",
+            )
         if len(strides) <= _MOST_LABELS and stride.length_m > 0:
             note((stride.toe_off_s + stride.heel_strike_s) / 2, f"{stride.length_m:.2f} m")
     if not site.startswith(("left", "right")):
-        for turn in results.turns.query("site == @site and end_s > @start_s and start_s < @end_s").itertuples():
+        for turn in results.turns.query(
+            "site == @site and end_s > @start_s and start_s < @end_s"
+        ).itertuples():
             axes.axvspan(turn.start_s, turn.end_s, color=PINK, alpha=0.25, label="turn")
             note((turn.start_s + turn.end_s) / 2, f"{turn.angle_deg:+.0f}°")

@@ -11,10 +11,17 @@ _SIDES = {"left": (BLUE, "o"), "right": (ORANGE, "^")}
 def look(site: str) -> dict[str, Any]:
     colour, marker = _SIDES.get(site.partition("_")[0], (GREEN, "s"))
     hollow = site.endswith("ankle")
-    return {"color": colour, "marker": marker, "markersize": 3.5, "markerfacecolor": "none" if hollow else colour}
+    return {
+        "color": colour,
+        "marker": marker,
+        "markersize": 3.5,
+        "markerfacecolor": "none" if hollow else colour,
+    }
 
 
-def panels(width: float, height: float, rows: int = 1, columns: int = 1, **shared: Any) -> tuple[Figure, list[Any]]:
+def panels(
+    width: float, height: float, rows: int = 1, columns: int = 1, **shared: Any
+) -> tuple[Figure, list[Any]]:
     figure = Figure(figsize=(width, height), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).ravel())
     for panel in axes:
@@ -25,6 +32,17 @@ def panels(width: float, height: float, rows: int = 1, columns: int = 1, **share
 
 
 def legend(figure: Figure, columns: int = 3) -> None:
-    entries = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
     if entries:
-        figure.legend(entries.values(), entries, loc="outside upper left", ncols=columns, frameon=False, fontsize=9)
+        figure.legend(
+            entries.values(),
+            entries,
+            loc="outside upper left",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+        )

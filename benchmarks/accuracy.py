@@ -1,0 +1,180 @@
+"""Score Footfall on a folder of recordings with references. docs/accuracy.md describes the folder.
+
+python benchmarks/accuracy.py CORPUS [GROUP ...] [--option NAME=VALUE]
+"""
+
+import argparse
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import footfall
+
+Case = dict[str, Any]
+Found = dict[str, list[float]]
+_TURN_DEG, _TURN_SLACK_S, _FOOT_SLACK_S, _STAIR_M = 90, 0.5, 1.5, 0.12
+
+
+def _mean_size(values: np.ndarray) -> float:
+    return float(np.abs(values).mean())
+
+
+_FIGURES: dict[str, tuple[str, Callable[[np.ndarray], Any]]] = {
+    "measured": ("measured", np.mean),
+    "length_mae_cm": ("length_m", lambda errors: 100 * _mean_size(errors)),
+    "length_median_cm": ("length_m", lambda errors: 100 * np.median(np.abs(errors))),
+    "length_bias_cm": ("length_m", lambda errors: 100 * errors.mean()),
+    "strike_mae_ms": ("heel_strike_s", lambda errors: 1000 * _mean_size(errors)),
+    "strike_sd_ms": ("heel_strike_s", lambda errors: 1000 * errors.std()),
+    "toe_off_mae_ms": ("toe_off_s", lambda errors: 1000 * _mean_size(errors)),
+    "toe_off_sd_ms": ("toe_off_s", lambda errors: 1000 * errors.std()),
+    "turn_angle_deg": ("turn_angle", _mean_size),
+    "foot_turn_deg": ("foot_turn", lambda errors: np.median(np.abs(errors))),
+    **{name: (name, np.mean) for name in ("pair_pct", "loop_pct", "climb", "false_per_min")},
+}
+
+
+def _pair(
+    found: Found,
+    kind: str,
+    case: Case,
+    spans: list[tuple[float, float]],
+    times: np.ndarray,
+    excused: Iterable[tuple[float, float]] = (),
+) -> dict[int, int]:
+    """Give each reference span the free detection nearest its middle, and count the outcome."""
+    free, pairs = np.ones(len(times), bool), {}
+    for i, (start, end) in enumerate(spans):
+        distance = np.where(
+            free & (times >= start) & (times <= end), np.abs(times - (start + end) / 2), np.inf
+        )
+        if np.isfinite(distance).any():
+            pairs[i] = int(distance.argmin())
+            free[pairs[i]] = False
+
+    def within(stretches: Iterable[tuple[float, float]]) -> np.ndarray:
+        return np.any(
+            [(times >= a) & (times <= b) for a, b in stretches] or [np.zeros_like(free)], axis=0
+        )
+
+    false = (free & within(case.get("labelled", [])) & ~within(excused)).sum()
+    found[f"{kind} hits"].append(len(pairs))
+    found[f"{kind} errors"].append(len(spans) - len(pairs) + false)
+    return pairs
+
+
+def _score_strides(found: Found, case: Case, strides: pd.DataFrame) -> None:
+    for site, swings in case.get("swings", {}).items():
+        own = strides[strides["site"] == site]
+        middles = ((own["toe_off_s"] + own["heel_strike_s"]) / 2).to_numpy()
+        spans = [
+            (s.get("start_s", s.get("toe_off_s")), s.get("end_s", s.get("heel_strike_s")))
+            for s in swings
+        ]
+        pairs = _pair(found, "stride", case, spans, middles)
+        for i, swing in enumerate(swings):
+            errors = {k: own[k].iloc[pairs[i]] - swing[k] for k in own if k in swing and i in pairs}
+            for name, error in errors.items():
+                found[name] += [] if np.isnan(error) else [error]
+            found["measured"] += [np.isfinite(errors.get("length_m", np.nan))] * (
+                "length_m" in swing
+            )
+        for turn in case.get("turns", []):
+            near = (middles >= turn["start_s"] - _FOOT_SLACK_S) & (
+                middles <= turn["end_s"] + _FOOT_SLACK_S
+            )
+            found["foot_turn"].append(own["heading_change_deg"][near].sum() - turn["angle_deg"])
+
+
+def _score_turns(found: Found, case: Case, turns: pd.DataFrame) -> None:
+    def spans(some: list[Case]) -> list[tuple[float, float]]:
+        return [(turn["start_s"] - _TURN_SLACK_S, turn["end_s"] + _TURN_SLACK_S) for turn in some]
+
+    for way in (1, -1):
+        own = turns[(turns["site"] == "lower_back") & (way * turns["angle_deg"] > 0)]
+        full = [turn for turn in case["turns"] if way * turn["angle_deg"] >= _TURN_DEG]
+        slight = [turn for turn in case["turns"] if 0 < way * turn["angle_deg"] < _TURN_DEG]
+        middles = ((own["start_s"] + own["end_s"]) / 2).to_numpy()
+        pairs = _pair(found, "turn", case, spans(full), middles, spans(slight))
+        found["turn_angle"] += [
+            own["angle_deg"].iloc[j] - full[i]["angle_deg"] for i, j in pairs.items()
+        ]
+
+
+def score_case(options: dict[str, Any], path: Path) -> Found:
+    case, found = json.loads(path.read_text()), defaultdict[str, list[float]](list)
+    results = footfall.analyze(
+        {site: path.parent / name for site, name in case["inputs"].items()}, **options
+    )
+    strides = results.strides
+    _score_strides(found, case, strides)
+    if "turns" in case:
+        _score_turns(found, case, results.turns)
+    if "steps" in case:
+        _pair(
+            found,
+            "step",
+            case,
+            [(t - 0.15, t + 0.35) for t in case["steps"]],
+            results.steps["time_s"].to_numpy(),
+        )
+    if case.get("paired"):
+        left, right = (
+            strides.loc[strides["site"] == s, "length_m"].sum() for s in ("left_foot", "right_foot")
+        )
+        found["pair_pct"].append(200 * abs(left - right) / (left + right))
+    if case.get("closed_loop"):
+        gap = np.linalg.norm(results.path[["x_m", "y_m", "z_m"]].iloc[-1])
+        found["loop_pct"].append(100 * gap / strides["length_m"].sum())
+    if "climb" in case:
+        found["climb"] += (
+            strides["rise_m"][strides["rise_m"].abs() > _STAIR_M] * case["climb"] > 0
+        ).tolist()
+    if case.get("no_walking"):
+        found["false_per_min"].append(60 * len(strides) / results.summary["duration_s"])
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("groups", nargs="*")
+    parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE")
+    given = parser.parse_args()
+    options: dict[str, Any] = dict(pair.split("=", 1) for pair in given.option)
+    for name, value in options.items():
+        with suppress(ValueError):
+            options[name] = float(value)
+    groups = given.groups or sorted({path.parts[-3] for path in given.corpus.glob("*/*/case.json")})
+    if not groups:
+        parser.error(f"{given.corpus} has no GROUP/CASE/case.json")
+    with ProcessPoolExecutor() as pool:
+        for group in groups:
+            pooled: Found = defaultdict(list)
+            for found in pool.map(
+                partial(score_case, options), sorted(given.corpus.glob(f"{group}/*/case.json"))
+            ):
+                for name, values in found.items():
+                    pooled[name] += values
+            figures: dict[str, float] = {}
+            for kind in ("stride", "turn", "step"):
+                hits, errors = sum(pooled[f"{kind} hits"]), sum(pooled[f"{kind} errors"])
+                figures |= {f"{kind}_f1": 2 * hits / (2 * hits + errors)} if hits + errors else {}
+            figures |= {
+                name: reduce(np.array(pooled[key]))
+                for name, (key, reduce) in _FIGURES.items()
+                if pooled[key]
+            }
+            print(f"{group:16}", *(f"{name}={value:.3f}" for name, value in figures.items()))
+
+
+if __name__ == "__main__":
+    main()
