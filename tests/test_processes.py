@@ -19,10 +19,12 @@ from footfall.bridge.keys import load_keys
 from footfall.bridge.over_serial import open_port
 from footfall.deploy.build import PACKAGE, modules
 from footfall_sim import Simulation, Stop, Walk, Walker
+from footfall_sim.interpreter import cpython
 from footfall_sim.scenario import Scenario
 from support import against_truth, worst
 
 FOOTFALL = [sys.executable, "-m", "footfall"]
+LAP = Walker((Stop(1), Walk(14)))
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these use pseudo-terminals and signals")
 
 
@@ -97,6 +99,14 @@ def test_scan_and_record_work_on_bleaks_bluez_backend(tmp_path):
     assert worst(against_truth(footfall.analyze(capture), walker, "right_foot")["length_m"]) < 0.015
 
 
+async def length_after_reboot(bench, capture):
+    bench.hubs["left_foot"].reboot()
+    async with bench.recorder(capture).running() as events, asyncio.timeout(60):
+        async for event in events:
+            if event.kind == "stride" and event.values["length_m"]:
+                return event.values["length_m"]
+
+
 def blank(hub):
     hub.firmware = None
     for path in hub.folder.iterdir():
@@ -128,24 +138,29 @@ def test_a_deployed_board_boots_streams_and_stays_open_to_mpremote(tmp_path):
         assert await finished(
             sys.executable, "-m", "mpremote", "connect", port, "exec", "print(6 * 7)"
         ) == (0, "42\n")
-        hub.reboot()
-        async with bench.recorder(tmp_path / "c.db").running() as events, asyncio.timeout(30):
-            async for event in events:
-                if event.kind == "stride" and event.values["length_m"]:
-                    return event.values["length_m"]
+        return await length_after_reboot(bench, tmp_path / "c.db")
 
-    walker = Walker((Stop(1), Walk(14)))
-    assert 0.6 < Scenario({"left_foot": walker}, "pty", laps=40).run(job, speed=1) < 1.45
+    assert 0.6 < Scenario({"left_foot": LAP}, "pty", laps=40).run(job, speed=1) < 1.45
 
 
-def test_mip_installs_every_module():
-    listed = json.loads((PACKAGE.parent / "package.json").read_text())
-    assert {source for _, source in listed["urls"]} == {
-        *map(Path.as_posix, modules()),
-        "boot.py",
-        "main.py",
-    }
-    assert all(destination == source for destination, source in listed["urls"])
+def test_mip_installs_a_firmware_that_runs(tmp_path):
+    package = PACKAGE.parent / "package.json"
+    listed = {source for _, source in json.loads(package.read_text())["urls"]}
+    assert listed == {*map(Path.as_posix, modules()), "boot.py", "main.py"}
+
+    async def job(bench):
+        hub, port = bench.hubs["left_foot"], bench.addresses["left_foot"]
+        settings = (hub.folder / "footfall.json").read_text()
+        blank(hub)
+        install = ("connect", port, "mip", "install", "--target", ".", package)
+        status, said = await finished(sys.executable, "-m", "mpremote", *install)
+        assert status == 0, said
+        (hub.folder / "footfall.json").write_text(settings)
+        return await length_after_reboot(bench, tmp_path / "c.db")
+
+    # On x86-64, viper needs the build's rewrites; on a 32-bit board the source runs as it is.
+    scenario = Scenario({"left_foot": LAP}, "pty", interpreter=cpython(), laps=400)
+    assert 0.6 < scenario.run(job, speed=3) < 1.45
 
 
 def test_the_fixture_serves_a_hub_to_the_async_api(simulated_hub, tmp_path):

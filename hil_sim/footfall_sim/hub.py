@@ -74,7 +74,7 @@ class SimulatedHub:
     async def _run_once(self) -> None:
         loop = asyncio.get_running_loop()
         began = loop.time()
-        path = ["lib", *([str(self.firmware)] if self.firmware else [])]
+        path = ["", "lib", *([str(self.firmware)] if self.firmware else [])]
         platform = "esp32" if self.feed.chip == "MPU6886" else "rp2"
         board = json.dumps(
             {"platform": platform, "chip": self.feed.chip, "pins": self._pins, "path": path}

@@ -2,13 +2,14 @@
 
 import functools
 import importlib.util
+import inspect
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
-from footfall_edge.compat import unchanged
+from footfall_edge.compat import ptr8, ptr32, unchanged, words
 from footfall_edge.detector import frames
 from footfall_edge.detector.config import TRUNK_SITES, Config
 from footfall_edge.detector.pipeline import Detector
@@ -36,7 +37,10 @@ def machine_code(kernel: Any) -> Any:
     """The kernel compiled by numba, which keeps the result on disk for the next run."""
     import numba
 
-    return numba.njit(cache=True)(kernel)
+    kinds = {int: numba.int64, ptr8: numba.typeof(bytearray(1)), ptr32: numba.typeof(words(1))}
+    signature = tuple(kinds[p.annotation] for p in inspect.signature(kernel).parameters.values())
+    # This is the bare function: the dispatcher would take longer over the types than it runs.
+    return numba.njit(cache=True)(kernel).compile(signature)
 
 
 def to_samples(motion: Floats) -> np.ndarray:

@@ -1,5 +1,7 @@
 """MicroPython's raw REPL on the simulated console, as much of it as mpremote uses."""
 
+import errno
+
 from .hardware import Console
 from .world import World
 
@@ -42,6 +44,9 @@ def serve(world: World, console: Console, soft_reset: "Callable[[], None]") -> N
 def _run(code: bytes, names: "dict[str, object]") -> bytes:
     try:
         exec(code.decode(), names)
+    except OSError as error:  # as MicroPython words it, which mpremote relies on
+        name = errno.errorcode.get(error.args[0], "")
+        return f"Traceback:\r\nOSError: [Errno {error.args[0]}] {name}\r\n".encode()
     except Exception as error:
         return f"Traceback (most recent call last):\r\n{type(error).__name__}: {error}\r\n".encode()
     return b""

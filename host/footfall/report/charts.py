@@ -14,6 +14,7 @@ _MOST_POINTS = 500
 _MOST_PATH_POINTS = 4000
 _MOST_MARKS = 300
 _MOST_LABELS = 12
+_LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 1}
 
 
 def path_from_above(results: Results) -> Figure | None:
@@ -61,7 +62,12 @@ def path_from_above(results: Results) -> Figure | None:
             at, turns["angle_deg"] if len(turns) <= _MOST_LABELS else [], strict=False
         ):
             axes.annotate(
-                f"{angle:+.0f}°", place, xytext=(8, 8), textcoords="offset points", fontsize=9
+                f"{angle:+.0f}°",
+                place,
+                xytext=(9, 12),
+                bbox=_LABEL_BOX,
+                textcoords="offset points",
+                fontsize=9,
             )
     axes.plot(*places[0], "s", color="black", label="Start")
     axes.set(xlabel="x (m)", ylabel="y (m)")
