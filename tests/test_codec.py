@@ -1,6 +1,7 @@
 import binascii
 import hashlib
 import hmac
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -8,11 +9,13 @@ from hypothesis import strategies as st
 
 from footfall.bridge.stream import Reorderer
 from footfall.runs import Run, split_packets
+from footfall_edge import ticks
 from footfall_edge.detector.config import Config
 from footfall_edge.link import messages, packets
 from footfall_edge.link.decoder import Decoder, expand
 from footfall_edge.link.framing import Deframer, Framer, crc16
 from footfall_edge.link.outbox import Outbox
+from footfall_edge.link.session import Hub, Session
 
 
 def sent(kind, values, outbox=None):
@@ -113,3 +116,27 @@ def test_the_outbox_delivers_everything_across_wraps_of_ring_and_sequence():
         assert outbox.release(order.wanted + 1) == 0  # never sent
         outbox.release(order.wanted)
     assert taken == list(range(66_000))
+
+
+@pytest.mark.parametrize("key", [None, bytes(16)])
+@given(st.lists(st.tuples(st.sampled_from([*range(0x10, 0x17), 0, 255]), st.binary(max_size=19))))
+def test_the_hubs_session_survives_any_messages(monkeypatch, key, junk):
+    monkeypatch.setattr(ticks, "now", lambda: 0)
+    monkeypatch.setattr(ticks, "since", lambda then: 0)
+    outbox, replies = Outbox(100), []
+    outbox.put(packets.CLOCK)
+    hub = Hub(outbox, SimpleNamespace(is_sampling=bool, stamp_soon=bool), {})
+    session = Session(hub, key, lambda length: not replies.append(bytes(hub.message[:length])))
+
+    def tell(message):
+        session.receive(bytearray(message.ljust(20)), len(message))
+        session.poll()
+
+    session.open()
+    for kind, rest in junk:
+        tell(bytes([kind]) + rest)
+    assert outbox.used == packets.RECORD_BYTES[packets.CLOCK]
+    assert not key or {reply[0] for reply in replies} <= {messages.CHALLENGE, messages.REFUSED}
+    session.open()
+    tell(bytes([messages.HELLO]))
+    assert replies[-1][0] == (messages.CHALLENGE if key else messages.WELCOME)

@@ -1,6 +1,7 @@
 """The real firmware and the real bridge, on the simulator's clock."""
 
 import asyncio
+import json
 import random
 import sqlite3
 from contextlib import closing
@@ -153,6 +154,15 @@ def test_a_mishap_on_the_hub_is_a_marked_gap(tmp_path, cause, mishap):
     )
     assert_gap_is_marked(results, cause)
     assert_strides_are_true_ones(results, walker)
+
+
+def test_a_uart_carries_the_same_packets(tmp_path, walker):
+    def script(bench, at):
+        path = bench.hubs[SITE].folder / "footfall.json"
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"uart": [0, 0, 1, 115_200]}))
+
+    results, _ = record(Scenario({SITE: walker}), tmp_path / "c.db", script)
+    assert worst(against_truth(results, walker, SITE)["length_m"]) < 0.015
 
 
 def test_a_passing_bus_error_loses_nothing(tmp_path, walker):

@@ -118,6 +118,7 @@ REFUSED = {
     "gravity comes to 96": CSV.replace("m/s^2", "g"),
     "The values look like g": text(HEADER, TIME, ACC / G, GYR),
     "If it is in radians": text(HEADER, TIME, ACC, np.radians(GYR)),
+    "turns far less than gravity shows": text(HEADER, TIME, ACC, 0 * GYR),
     "the gyro reaches": CSV.replace("deg/s", "rad/s"),
     "sampled at 25 Hz": WALK[::4].to_csv(index=False),
     "has no gyro": WALK.iloc[:, :4].to_csv(index=False),

@@ -86,7 +86,8 @@ def _build() -> "tuple[Sampler, list[Port]]":
     links: list[Port] = [SerialLink(hub, sys.stdin.buffer, sys.stdout.buffer, True)]
     if settings["uart"]:
         number, tx, rx, baud = settings["uart"]
-        uart = machine.UART(number, baudrate=baud, tx=machine.Pin(tx), rx=machine.Pin(rx))
+        pins = {"tx": machine.Pin(tx), "rx": machine.Pin(rx)}
+        uart = machine.UART(number, baudrate=baud, txbuf=1024, **pins)  # room for one burst
         links.append(SerialLink(hub, uart, uart, False))
     if settings["key"]:
         from .link.ble import BleLink

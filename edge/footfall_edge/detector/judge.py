@@ -129,9 +129,7 @@ class Judge:
             points -= 1
         if points < _ENOUGH:
             return False
-        if self._has_landed(spatial, count) or sums[describe.MARKS] & (
-            frames.CLIPPED | frames.FILLED
-        ):
+        if self._has_landed(spatial, count) or sums[describe.MARKS] & frames.CLIPPED:
             return True
         # With no impact to show that the leg bore weight, it must have come to rest.
         if (start | end) & frames.SETTLED:

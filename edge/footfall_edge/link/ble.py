@@ -36,7 +36,10 @@ class BleLink:
         self._radio = radio = bluetooth.BLE()
         radio.active(True)
         radio.config(gap_name=name)
-        radio.config(mtu=MAX_MESSAGE_BYTES + 3)
+        try:
+            radio.config(mtu=MAX_MESSAGE_BYTES + 3)
+        except OSError:
+            pass  # some stacks fix their own
         service = bluetooth.UUID(messages.SERVICE_UUID)
         characteristics = (
             (bluetooth.UUID(messages.TO_HOST_UUID), _NOTIFY),

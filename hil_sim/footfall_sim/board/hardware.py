@@ -28,13 +28,11 @@ class Time:
 
 
 class Console:
-    """Also `select`, which only ever watches the console."""
-
-    POLLIN = 1
+    """USB serial or a UART. The one cable is on whichever was opened last."""
 
     def __init__(self, world: World) -> None:
         self._world = world
-        self.buffer = self
+        self.buffer = world.cabled = self
         self._ready = ((self, 1),)
 
     def readinto(self, into: bytearray) -> int:
@@ -53,15 +51,23 @@ class Console:
     def print(self, *values: object, end: str = "\n") -> None:
         self.write((" ".join(map(str, values)) + end).replace("\n", "\r\n").encode())
 
-    def poll(self) -> "Console":
-        return self
+    def ready(self) -> "tuple[Any, ...]":
+        return self._ready if self._world.serial_in and self._world.cabled is self else ()
 
-    def register(self, stream: object, events: int) -> None:
-        if stream is not self:
-            raise OSError(errno.EINVAL)
+
+class Select:
+    """The module, and each poller too."""
+
+    POLLIN = 1
+
+    def poll(self) -> "Select":
+        return Select()
+
+    def register(self, stream: Console, events: int) -> None:
+        self._stream = stream
 
     def ipoll(self, timeout: int) -> "tuple[Any, ...]":
-        return self._ready if self._world.serial_in else ()
+        return self._stream.ready()
 
 
 class Pin:
@@ -122,8 +128,8 @@ class Machine:
     def I2C(self, number: int, scl: "Any", sda: "Any", freq: int) -> _Bus:
         return _Bus(self._world, [scl.number, sda.number] == self._pins)
 
-    def UART(self, number: int, baudrate: int, tx: "Any", rx: "Any") -> Console:
-        raise OSError(errno.ENODEV)
+    def UART(self, number: int, baudrate: int, txbuf: int, tx: "Any", rx: "Any") -> Console:
+        return Console(self._world)
 
     def Timer(self, number: int) -> _Timer:
         return _Timer(self._world)

@@ -10,7 +10,7 @@ import sys
 
 from . import repl, wire
 from .chips import CHIPS
-from .hardware import Console, Machine, Reset, Time
+from .hardware import Console, Machine, Reset, Select, Time
 from .radio import Bluetooth
 from .world import World
 
@@ -33,7 +33,11 @@ def install(world: World, board: "dict[str, Any]", vm: "Any") -> "tuple[Console,
     """Make the hardware's modules importable."""
     console, machine = Console(world), Machine(world, board["pins"])
     modules: Any = sys.modules
-    modules["machine"], modules["bluetooth"], modules["select"] = machine, Bluetooth(world), console
+    modules["machine"], modules["bluetooth"], modules["select"] = (
+        machine,
+        Bluetooth(world),
+        Select(),
+    )
     modules["time"], modules["micropython"] = Time(world), _Module(vm, kbd_intr=lambda _: None)
     modules["sys"] = _Module(sys, stdin=console, stdout=console, platform=board["platform"])
     if getattr(sys.implementation, "_build", "") == "wasi":

@@ -19,6 +19,7 @@ class World:
         self.chip = chip
         self.ticks = 0
         self.serial_in = b""
+        self.cabled: object = None
         self.bus_faults = self.notify_faults = 0
         self.on_radio: Callable[[int, bytes], None] | None = None
         self.timers: list[Callable[[], None]] = []

@@ -109,7 +109,7 @@ def _undisturbed(field: Floats, up: Floats) -> Bools:
 
 
 def _gyro_variance(motion: Motion) -> Floats:
-    damaged = motion.flags & (packets.CLIPPED | packets.FILLED | packets.NO_REST) > 0
+    damaged = motion.flags & (packets.CLIPPED | packets.NO_REST) > 0
     return np.where(damaged, _GYRO_WHEN_DAMAGED, _GYRO_PER_STRIDE) ** 2
 
 

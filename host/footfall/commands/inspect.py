@@ -50,7 +50,7 @@ def _kind(path: Path, findings: Findings) -> str:
     if is_c3d(head):
         return "markers"
     table, named = open_table(path), findings.options.columns or {}
-    if any(word in column.squashed for column in table.columns for word in ("gyr", "acc")):
+    if any("gyr" in column.squashed for column in table.columns):
         return "IMU"
     if recognise(list(marker_columns(table))) or named.keys() & MARKER_KEYS:
         return "markers"

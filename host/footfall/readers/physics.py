@@ -68,10 +68,10 @@ def gyr_unit(seen: Evidence, stated: str | None, scale: float | None, notes: Not
         peak = seen.gyr_peak * scale
         if peak > _FASTEST_DEG_S:
             raise InputError(
-                f"{seen.name}: read as {stated}, the gyro reaches {peak:.0f} deg/s. Give the true "
+                f"{seen.name}: read as {stated}, the gyro reaches {peak:.5g} deg/s. Give the true "
                 "unit with --gyr-unit, or the range of raw counts with --gyr-range"
             )
-        if tilt_ratio and tilt_ratio * scale < 2.5 and peak < _FASTEST_RAD_S:
+        if tilt_ratio is not None and tilt_ratio * scale < 2.5 and peak < _FASTEST_RAD_S:
             raise InputError(
                 f"{seen.name}: read as {stated}, the gyro turns far less than gravity shows. "
                 "If it is in radians, give --gyr-unit rad/s"
