@@ -147,3 +147,11 @@ def test_standing_gives_empty_tables_and_says_so():
     results = footfall.analyze({"markers": Walker((Stop(10),)).markers(30, noise_m=(0.02, 0.02))})
     assert results.strides.empty
     assert results.summary["warnings"] == ["no walking was found in markers"]
+
+
+def test_a_swing_cut_off_by_the_end_is_no_stride(there_and_back):
+    seen = there_and_back.markers()
+    swing = there_and_back.strides.iloc[5]
+    seen = seen[seen["time (s)"] < swing["toe_off_s"] + 0.2].copy()
+    seen.iloc[-3:, 1:] = seen.iloc[-4, 1:].to_numpy()  # as some filters leave the last frames
+    assert len(footfall.analyze({"markers": seen}).strides) == 5

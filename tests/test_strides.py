@@ -183,3 +183,10 @@ def test_a_limp_shows_as_asymmetry_and_stopping_does_not():
     ]
     assert uneven["swing_time_s"] == pytest.approx(20, abs=2)
     assert abs(uneven["length_m"]) < 0.5
+
+
+def test_a_recording_that_starts_in_mid_walk_is_measured_with_a_warning(walker, foot):
+    results = footfall.analyze({"left_foot": foot[foot["time (s)"] > 4.2]})
+    true = walker.strides.query("site == 'left_foot' and toe_off_s > 4.6")
+    assert worst(results.strides["length_m"][-len(true) :] - true["length_m"].to_numpy()) < 0.04
+    assert any("bias is unknown" in warning for warning in results.summary["warnings"])

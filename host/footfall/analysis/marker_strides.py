@@ -21,6 +21,7 @@ _LEAST_ZIGZAG_M = 0.05
 _SHORTEST_STRIDE_M = 0.12
 _SPEED_NOISE_M_S = 0.15  # speeds are smoothed until their noise is below this
 _CONTACT_SHARE = 0.15  # of the swing's top speed: slower than this, the foot is on the ground
+_LANDED_S = 0.06  # a foot that stops only in the last frames is an artefact of their filtering
 _LONGEST_REST_S = 0.6  # of a stance, only this much next to the swing is used
 _ZSCORE = {
     "default": (1.2, 0.3, 1.0),
@@ -153,7 +154,7 @@ class _Leg:
                 swings.append((toe_off, strike))
         rows = []
         for i, (toe_off, strike) in enumerate(swings):
-            if toe_off < 0 or strike > last:
+            if toe_off < 0 or strike > last - _LANDED_S * self._rate_hz:
                 continue
             start = self._rest(swings[i - 1][1] if i else -1, toe_off, late=True)
             end = self._rest(strike, swings[i + 1][0] if swings[i + 1 :] else last + 1, late=False)
