@@ -63,8 +63,9 @@ def soak(title: str, scenario: Scenario, walker: Walker, guest_site: str | None 
         scenario.run(job)
         speed = scenario.laps * walker.duration_s / (time.perf_counter() - began)
         results = [footfall.analyze(capture) for capture in captures]
-        legs = sum(site in LEG_SITES for site in [*scenario.sources, guest_site])
-        taken = legs * scenario.laps * len(walker.strides) // 2
+        legs = [site for site in [*scenario.sources, guest_site or ""] if site in LEG_SITES]
+        true = walker.strides["site"].value_counts()
+        taken = scenario.laps * sum(true[site.replace("ankle", "foot")] for site in legs)
         found, gaps = (sum(len(getattr(r, name)) for r in results) for name in ("strides", "gaps"))
         print(f"  {found:,} strides of {taken:,}, {gaps} gaps")
         print(f"  capture {captures[0].stat().st_size / 1e6:.1f} MB; {speed:.0f} times real time")

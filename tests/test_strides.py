@@ -189,4 +189,4 @@ def test_a_recording_that_starts_in_mid_walk_is_measured_with_a_warning(walker, 
     results = footfall.analyze({"left_foot": foot[foot["time (s)"] > 4.2]})
     true = walker.strides.query("site == 'left_foot' and toe_off_s > 4.6")
     assert worst(results.strides["length_m"][-len(true) :] - true["length_m"].to_numpy()) < 0.04
-    assert any("bias is unknown" in warning for warning in results.summary["warnings"])
+    assert any("bias may be unknown" in warning for warning in results.summary["warnings"])

@@ -19,7 +19,7 @@ from .motion import Motion, expand
 from .orientation import orient
 from .timing import TURN_DEG, cycle_times
 
-_BIAS_MS = 500  # the least stillness from which the hub learns it
+_BIAS_MS = 1000  # of stillness, from which the hub surely learns the bias
 _STEP_DOWN_M = -0.12  # going down stairs, the toes drop long before they land
 
 
@@ -33,8 +33,8 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> pd.DataFrame | None
     after_gap = _after_gap(run, records)
     if run.config.acc_ug and 0 <= start[0] < run.config.frames(_BIAS_MS):
         notes.warn(
-            f"{site} does not begin at rest, so the gyro's bias is unknown until the first pause, "
-            "and lengths and headings before that are less accurate"
+            f"{site} has under a second of rest at its start, so the gyro's bias may be unknown "
+            "until the first pause. Lengths and headings before that are then less accurate"
         )
     table: dict[str, Any] = {"site": site}
     strike = run.timeline(start + records["strike"] / 4)
