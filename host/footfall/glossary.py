@@ -50,6 +50,7 @@ FLAGS = {
     "first_of_bout": "No stance before it was seen, so it has no stride time.",
     "after_gap": "Data is missing before it.",
     "after_shuffle": "The leg moved, without making a stride, during the stance before it.",
+    "after_vague_contacts": "The heel strike before it is unknown, so it has no stride time.",
     "clipped": "The sensor reached the end of its range.",
     "gap": "Samples within it were missing.",
     "no_rest": "The leg was not seen at rest at one end, so its length is withheld.",

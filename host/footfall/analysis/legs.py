@@ -74,6 +74,7 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> pd.DataFrame | None
         {
             "first_of_bout": first_of_bout,
             "after_gap": after_gap,
+            "after_vague_contacts": np.append(False, vague[:-1]) & ~first_of_bout,
             "after_shuffle": (flags & packets.AFTER_MOVEMENT > 0) & ~first_of_bout,
             "clipped": flags & packets.CLIPPED > 0,
             "gap": flags & packets.FILLED > 0,

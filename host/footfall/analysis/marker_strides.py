@@ -256,6 +256,7 @@ def _complete(
         turned = strides["heading_change_deg"]
         strides["in_turn"] = (turned.abs() >= TURN_DEG).astype("boolean").where(turned.notna())
     flags = {"first_of_bout": strides["first_of_bout"].to_numpy(bool), "after_gap": after_gap}
+    flags["after_vague_contacts"] = np.append(False, vague)[:-1] & ~flags["first_of_bout"]
     strides["flags"] = joined_flags(
         flags | {"gap": in_gap, "no_rest": no_rest, "vague_contacts": vague}
     )
