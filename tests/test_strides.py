@@ -91,6 +91,9 @@ def test_a_leg_that_swings_without_walking_gives_no_strides(hz, degrees, travel_
     rows = np.column_stack([time_s, pitch.inv().apply(push + np.array([0, 0, 9.81])), gyr])
     results = footfall.analyze({"left_ankle": rows}, acc_unit="m/s^2", gyr_unit="deg/s")
     assert results.strides.empty
+    if hz > 1:  # from the gyro alone, only the recording's edges can pass for strides
+        gyro_only = footfall.analyze({"left_ankle": rows[:, [0, 4, 5, 6]]}, gyr_unit="deg/s")
+        assert len(gyro_only.strides) <= 2
     assert "no walking was found in left_ankle" in results.summary["warnings"]
 
 

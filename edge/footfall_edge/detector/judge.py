@@ -16,6 +16,7 @@ _SHORTEST_MS = const(250)  # of motion
 _SHORTEST_SWING_MS = const(150)
 _LONGEST_GLIDE_MS = const(250)  # from the end of the toe-up rotation to a stiff leg's landing
 _CLEAR_SWING_DEG = const(20)
+_PEDAL_DEG = const(55)  # a pedalling shank swings less than this, and a running leg more
 _PUSH_DEG = const(3)  # the heel lifts at least this far before a true toe off
 _GOOD_MATCH = BEST_MATCH - 22
 _TURN_DEG = const(20)  # stepping round, where the foot hardly travels
@@ -114,7 +115,10 @@ class Judge:
             points += int(sums[describe.MATCH] >= _GOOD_MATCH)
         if not self._has_acc:
             points += int(turned >= _TURN_DEG) + int(swing.size > 0 and not swung)
-            return points >= _ENOUGH - 1
+            if abs(sums[describe.PITCH]) // self._degree > max(_TURN_DEG, turned * 2 // 3):
+                points -= 2  # it pitched one way and stayed there
+            stood = (start | end) & frames.SETTLED > 0
+            return points >= _ENOUGH - 1 and (stood or swing.size > _PEDAL_DEG * self._degree)
 
         travel = self._travel_cm_squared(spatial, count)
         if travel > _FULL_STEP_CM * _FULL_STEP_CM:

@@ -31,6 +31,11 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> pd.DataFrame | None
     site, flags = run.config.site, records["flags"]
     start = records["end"] - records["frames"]
     after_gap = _after_gap(run, records)
+    if not run.config.acc_ug:
+        notes.assume(
+            f"{site}: the wearer was walking. With no accelerometer, other leg movements such as "
+            "rowing can pass for strides"
+        )
     if run.config.acc_ug and 0 <= start[0] < run.config.frames(_BIAS_MS):
         notes.warn(
             f"{site} has under a second of rest at its start, so the gyro's bias may be unknown "
