@@ -117,7 +117,7 @@ class Judge:
             points += int(turned >= _TURN_DEG) + int(swing.size > 0 and not swung)
             if abs(sums[describe.PITCH]) // self._degree > max(_TURN_DEG, turned * 2 // 3):
                 points -= 2  # it pitched one way and stayed there
-            stood = (start | end) & frames.SETTLED > 0
+            stood = start > 0 and end > 0 and (start | end) & frames.SETTLED > 0
             return points >= _ENOUGH - 1 and (stood or swing.size > _PEDAL_DEG * self._degree)
 
         travel = self._travel_cm_squared(spatial, count)
