@@ -156,6 +156,15 @@ def test_a_mishap_on_the_hub_is_a_marked_gap(tmp_path, cause, mishap):
     assert_strides_are_true_ones(results, walker)
 
 
+def test_a_method_that_the_hub_was_not_deployed_with_is_refused(tmp_path, foot):
+    Simulation({SITE: foot[:700]}).record(tmp_path / "plain.db")
+    with pytest.raises(footfall.InputError, match="--displacement sagittal is done on the hub"):
+        footfall.analyze(tmp_path / "plain.db", displacement="sagittal")
+    Simulation({SITE: foot[:700]}, displacement="sagittal").record(tmp_path / "flat.db")
+    assumed = footfall.analyze(tmp_path / "flat.db").summary["assumptions"]
+    assert assumed == ["left_foot-sim was deployed with --displacement sagittal"]
+
+
 def test_a_uart_carries_the_same_packets(tmp_path, walker):
     def script(bench, at):
         path = bench.hubs[SITE].folder / "footfall.json"

@@ -13,6 +13,7 @@ from footfall.errors import InputError
 from footfall.notes import Notes
 from footfall.options import Options
 from footfall.readers.imu import ImuRecording
+from footfall_edge.detector.config import LEG_SITES
 
 from .board import wire
 from .walker.walker import Sensor, Walker
@@ -58,7 +59,7 @@ class Feed:
     ) -> "Feed":
         """The chip runs at the file's own rate, so that the hub sees the very same samples."""
         recording = ImuRecording(sources, site, options, notes)
-        if not recording.has_acc and not site.startswith(("left", "right")):
+        if not recording.has_acc and site not in LEG_SITES:
             raise InputError(
                 f"{recording.name} has no accelerometer, and turns of the {site} need one"
             )

@@ -74,9 +74,7 @@ class Scenario:
             feed = Feed.of_files(
                 resolve({site: source})[site], site, self.chip, self.options, self.notes
             )
-        feed.settings["site"] = site
-        feed.settings["sagittal"] = self.options.displacement == "sagittal"
-        feed.settings["published_turns"] = self.options.turn_method == "published"
+        feed.settings |= {"site": site, **self.options.on_hub}
         return feed
 
 

@@ -81,6 +81,14 @@ class Options:
     marker_method: str = _option("default", MARKERS, "for strides", "default", "published")
     peak_finder: str = _option("gaussian", MARKERS, "for the zigzag", "gaussian", "zscore")
 
+    @property
+    def on_hub(self) -> dict[str, Any]:
+        """The options that act in the detector, by their names in its settings."""
+        return {
+            "sagittal": self.displacement == "sagittal",
+            "published_turns": self.turn_method == "published",
+        }
+
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
         names = [option.name for option in fields(cls)]

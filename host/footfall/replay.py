@@ -63,9 +63,8 @@ def replay(
         round(recording.rate_hz * 1000),
         GYRO_UDPS,
         ACC_UG if recording.has_acc else 0,
-        sagittal=options.displacement == "sagittal",
-        published_turns=options.turn_method == "published",
         block=_BLOCK,
+        **options.on_hub,
     )
     duration_s = recording.end_s - recording.start_s
     long = duration_s * recording.rate_hz > _WORTH_COMPILING

@@ -10,7 +10,6 @@ from ..compat import const, micropython, ptr8, ptr32
 
 VERSION = const(1)
 HEADER_BYTES = const(3)
-MAX_PACKET_BYTES = const(20)
 SEQUENCE_MASK = const(0xFFFF)
 SAMPLE_MASK = const(0xFFFFFFF)  # the sample counter has 28 bits
 CONTACT_MASK = const(0xFFFFFF)  # a contact carries the low 24

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from footfall_edge.detector.config import LEG_SITES
 from footfall_edge.link import packets
 
 from ..errors import InputError
@@ -98,15 +99,12 @@ def _load(
 
 
 def _check_methods(run: Run, boot: Boot, findings: Findings) -> None:
-    options, config = findings.options, run.config
-    is_leg = config.site.startswith(("left", "right"))
-    for wanted, used, option in (
-        (options.displacement == "sagittal", config.sagittal, "--displacement sagittal"),
-        (options.turn_method == "published", config.published_turns, "--turn-method published"),
-    ):
-        if is_leg != option.startswith("--displacement"):
-            continue
-        if wanted and not used:
-            raise InputError(f"{option} is done on the hub, and {boot.hub} was deployed without it")
-        if used and not wanted:
-            findings.notes.assume(f"{boot.hub} was deployed with {option}")
+    if run.config.site in LEG_SITES:
+        setting, option = "sagittal", "--displacement sagittal"
+    else:
+        setting, option = "published_turns", "--turn-method published"
+    wanted, used = findings.options.on_hub[setting], getattr(run.config, setting)
+    if wanted and not used:
+        raise InputError(f"{option} is done on the hub, and {boot.hub} was deployed without it")
+    if used and not wanted:
+        findings.notes.assume(f"{boot.hub} was deployed with {option}")

@@ -6,6 +6,7 @@ from footfall_edge import settings as hub_settings
 
 from ..deploy.install import install, platform_of
 from ..errors import InputError
+from .arguments import options_from
 from .terminal import say
 
 
@@ -27,8 +28,7 @@ def run(given: Namespace) -> None:
         "site": given.site,
     }
     settings |= {"board": given.board, "rate_hz": given.sample_rate}
-    settings["sagittal"] = given.displacement == "sagittal"
-    settings["published_turns"] = given.turn_method == "published"
+    settings |= options_from(given).on_hub
     if None not in pins:
         # On an RP2040, each pair of pins belongs to one of the two buses.
         settings["i2c"] = [given.sda // 2 % 2 if platform_of(given.board) == "rp2" else 0, *pins]

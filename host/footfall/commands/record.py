@@ -1,17 +1,16 @@
 import asyncio
-import signal
 from argparse import Namespace
 from contextlib import suppress
 
 from ..bridge.recorder import Recorder
 from ..text import counted
 from .live_view import live_view
-from .terminal import say
+from .terminal import say, treat_termination_as_ctrl_c
 
 
 def run(given: Namespace) -> int:
     recorder = Recorder(given.inputs, given.out)
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    treat_termination_as_ctrl_c()
     with suppress(KeyboardInterrupt):  # the usual way to stop
         asyncio.run(_record(recorder, given.duration))
     absent = {

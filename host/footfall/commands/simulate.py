@@ -1,7 +1,6 @@
 import asyncio
 import math
 import shlex
-import signal
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +13,7 @@ from footfall_sim.walker.walker import Walker
 from ..errors import InputError
 from .arguments import by_site, options_from
 from .live_view import live_view
-from .terminal import say, show_notes
+from .terminal import say, show_notes, treat_termination_as_ctrl_c
 
 DEMO_SITES = ("left_foot", "right_foot", "lower_back")
 
@@ -30,7 +29,7 @@ def run(given: Namespace) -> None:
     scenario = Scenario(
         sources, link, FAULTS[given.faults], given.seed, given.chip, options_from(given)
     )
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    treat_termination_as_ctrl_c()
     if given.record:
         record(scenario, given.record, speed)
         say(f"Next: footfall analyze {given.record} --out results")

@@ -1,5 +1,6 @@
 """Print to the terminal. Nothing that is printed is taken for markup or control."""
 
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -23,6 +24,10 @@ def say(text: str = "", *, error: bool = False) -> None:
         file=stream,
         flush=True,
     )
+
+
+def treat_termination_as_ctrl_c() -> None:
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> Table:

@@ -22,7 +22,6 @@ _PATTERNS = {
     "yaw": r"(euler|rot|rotation)?(yaw|heading)(angle)?",
     "pitch": r"(euler|rot|rotation)?pitch(angle)?",
 }
-POSE_COLUMNS = tuple(_PATTERNS)
 _QUATERNION = ("qw", "qx", "qy", "qz")
 
 

@@ -10,6 +10,8 @@ import matplotlib
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from footfall_edge.detector.config import LEG_SITES
+
 from ..glossary import ASYMMETRIES, FLAGS, MEASURES, Measure, leg_rows, site_title
 from ..results import Results
 from ..text import counted, duration, figure, printable
@@ -36,7 +38,7 @@ def render(results: Results) -> str:
         PurePath(part).name for part in source.split(" + ")
     )
     summary, turns = results.summary, results.turns
-    upper = turns[~turns["site"].str.startswith(("left", "right"))]
+    upper = turns[~turns["site"].isin(LEG_SITES)]
     tables = {
         "turns": upper if len(upper) else turns,
         "straights": results.straights,

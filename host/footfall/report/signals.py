@@ -4,6 +4,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from footfall_edge.detector.config import LEG_SITES
+
 from ..arrays import Floats, length
 from ..glossary import site_title
 from ..results import Results
@@ -64,7 +66,7 @@ def _mark_events(axes: Any, results: Results, site: str, start_s: float, end_s: 
             )
         if len(strides) <= _MOST_LABELS and stride.length_m > 0:
             note((stride.toe_off_s + stride.heel_strike_s) / 2, f"{stride.length_m:.2f} m")
-    if not site.startswith(("left", "right")):
+    if site not in LEG_SITES:
         for turn in results.turns.query(
             "site == @site and end_s > @start_s and start_s < @end_s"
         ).itertuples():
