@@ -5,7 +5,6 @@ import hashlib
 import importlib.util
 import inspect
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -69,8 +68,8 @@ def _cache_folder() -> str:
 def to_samples(motion: Floats) -> np.ndarray:
     """Rows of deg/s and m/s^2 as the detector's input."""
     samples = np.zeros((len(motion), frames.SAMPLE_WORDS), np.int32)
-    counts = motion / _PER_COUNT
-    samples[:, :6] = np.rint(counts, out=counts).clip(-32767, 32767, out=counts)
+    for axis, size in enumerate(_PER_COUNT):
+        samples[:, axis] = np.rint(motion[:, axis] / size).clip(-32767, 32767)
     return samples
 
 
@@ -82,12 +81,13 @@ def replay(
             f"{recording.name} has no accelerometer with gravity in it (acc_x, acc_y, acc_z), "
             f"and the turns of the {site} need one to find the vertical"
         )
+    gyro_clip_levels = recording.clip_levels()[0]
     config = Config(
         site,
         round(recording.rate_hz * 1000),
         GYRO_UDPS,
         ACC_UG if recording.has_acc else 0,
-        gyro_limit=int(min(32_700, 1.25 * recording.clip_levels()[0].max() / _PER_COUNT[0])),
+        gyro_limit=int(min(32_700, 1.25 * gyro_clip_levels.max() / _PER_COUNT[0])),
         block=_BLOCK,
         live=False,
         **options.on_hub,
@@ -98,9 +98,9 @@ def replay(
         config, machine_code if long and importlib.util.find_spec("numba") else unchanged
     )
     knots: list[tuple[float, float]] = []
-    for block, samples in _prepared(recording):
+    for block in recording.blocks():
         knots += _knots(block, recording, follows_on=block.start == player.position and bool(knots))
-        for time_s in player.play(block, samples):
+        for time_s in player.play(block, _marked_samples(block, gyro_clip_levels)):
             progress(f"Detecting {site}", (time_s - recording.start_s) / duration_s)
     player.finish()
     if not knots:
@@ -110,24 +110,13 @@ def replay(
     return player.run
 
 
-def _prepared(recording: ImuRecording) -> Iterator[tuple[Block, np.ndarray]]:
-    """Each block with its samples, made ready on another core while the last one is played."""
-    blocks, gyro_levels = recording.blocks(), recording.clip_levels()[0]
-
-    def prepare() -> tuple[Block, np.ndarray] | None:
-        if not (block := next(blocks, None)):
-            return None
-        samples = to_samples(block.motion)
-        axes = (np.abs(block.motion[block.clipped, :3]) >= gyro_levels) @ [1, 2, 4]
-        samples[block.clipped, frames.SAMPLE_MARKS] = frames.CLIPPED + axes * frames.CLIPPED_AXIS
-        samples[block.filled, frames.SAMPLE_MARKS] += frames.FILLED
-        return block, samples
-
-    with ThreadPoolExecutor(1) as helper:
-        coming = helper.submit(prepare)
-        while ready := coming.result():
-            coming = helper.submit(prepare)
-            yield ready
+def _marked_samples(block: Block, gyro_clip_levels: Floats) -> np.ndarray:
+    """The detector's input, with the marks of samples that were clipped or interpolated."""
+    samples = to_samples(block.motion)
+    axes = (np.abs(block.motion[block.clipped, :3]) >= gyro_clip_levels) @ [1, 2, 4]
+    samples[block.clipped, frames.SAMPLE_MARKS] = frames.CLIPPED + axes * frames.CLIPPED_AXIS
+    samples[block.filled, frames.SAMPLE_MARKS] += frames.FILLED
+    return samples
 
 
 def _knots(block: Block, recording: ImuRecording, follows_on: bool) -> list[tuple[float, float]]:
