@@ -19,7 +19,6 @@ ACCELERATION = const(0)  # upwards, less 1 g, within 2**13
 UP = const(1)  # x, y, z in Q14
 SAMPLE = const(4)  # the number of its last sample
 ENTRY_WORDS = const(5)
-SUM_WORDS = const(5)
 
 # A movement stands out as the vertical velocity's mean over a short time, less its mean over a long
 # time. The short mean evens out steps, and the long one takes out the drift of the integration.
@@ -122,71 +121,6 @@ def follow_posture(
         if state[FOUND]:
             break
     return start
-
-
-@micropython.viper
-def sum_entries(sums: ptr32, at: int, history: ptr32, first: int, last: int):
-    """Sum the acceleration, the vertical in Q10, and the weights, which peak in the middle."""
-    for word in range(SUM_WORDS):
-        sums[at + word] = 0
-    for entry in range(first, last + 1):
-        k = (entry & HISTORY_MASK) * ENTRY_WORDS
-        weight = entry - first + 1
-        if last - entry < weight:
-            weight = last - entry + 1
-        sums[at] = sums[at] + history[k] * weight
-        for word in range(UP, UP + 3):
-            sums[at + word] = sums[at + word] + (history[k + word] >> 4) * weight
-        sums[at + SUM_WORDS - 1] = sums[at + SUM_WORDS - 1] + weight
-
-
-@micropython.viper
-def vertical_velocity(
-    velocity: ptr32, history: ptr32, offset: ptr32, first: int, count: int, sign: int
-):
-    """Integrate `count` entries, times `sign`, and take out the line that the drift follows.
-
-    `offset` is the accelerometer's, which adds to the reading by its part along the vertical.
-    The line's level is the median, since the body keeps its height for most of the time or else
-    goes up and down by turns. Velocities stay below 2**20, and their sums below 2**27.
-    """
-    total = 0
-    lead = 0  # the later half's sum, less the earlier half's
-    half = count >> 1
-    for i in range(count):
-        k = ((first + i) & HISTORY_MASK) * ENTRY_WORDS
-        error = 0
-        for axis in range(3):
-            error += offset[axis] * history[k + UP + axis]
-        total += (history[k] - (error >> 14)) * sign
-        velocity[i] = total
-        if i < half:
-            lead -= total
-        elif i >= count - half:
-            lead += total
-    span = half * (count - half)
-    slope = 0  # lead / span in Q4, found bit by bit as a kernel cannot divide
-    sign = (lead >> 31) | 1
-    lead *= sign
-    bit = 1 << 16
-    while bit:
-        if ((slope + bit) * span) >> 4 <= lead:
-            slope += bit
-        bit >>= 1
-    for i in range(count):
-        velocity[i] = velocity[i] - ((slope * sign * i) >> 4)
-    median = 0 - (1 << 20)
-    bit = 1 << 20
-    while bit >> 2:
-        below = 0
-        for i in range(count):
-            if velocity[i] < median + bit:
-                below += 1
-        if below <= half:
-            median += bit
-        bit >>= 1
-    for i in range(count):
-        velocity[i] = velocity[i] - median
 
 
 @micropython.viper

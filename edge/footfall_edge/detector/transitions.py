@@ -8,9 +8,10 @@ from ..compat import Compiler, const, ptr32, words
 from ..link import layout, packets
 from ..link.outbox import Outbox
 from . import posture
+from .climb import Climb
 from .config import Config
 from .frames import Frames
-from .posture import ENTRY_WORDS, HISTORY_MASK, REACH, SUM_WORDS
+from .posture import ENTRY_WORDS, HISTORY_MASK, REACH
 from .vectors import square_root
 
 _LEAST_MM = const(100)
@@ -22,11 +23,6 @@ _LONGEST_LEAN = const(40)  # entries, on the seat
 _LONGEST_STRAIGHTENING = const(16)  # entries, on the feet
 _TURNED_BACK = const(400_000)  # a squared chord in Q24: about 3 degrees back from a lean of 15
 _NEVER = const(1 << 28)
-_CLEAR = const(14)  # entries from the middle of a movement to the postures before and after it
-# Postures that differ by less than 14 degrees say little about the offset. This is that angle as a
-# squared chord, in Q20.
-_LIKE_POSTURES = const(1 << 16)
-_MOST_OFFSET = const(205)  # 0.1 g
 _LEANING_DEG = const(2)  # a lean has begun, or has not yet ended
 
 _START = layout.slot(layout.TRANSITION, "start")
@@ -46,13 +42,10 @@ class Transitions:
     ) -> None:
         self._ring, self._ups, self._outbox = ring, ups, outbox
         self._follow_posture = compiler(posture.follow_posture)
-        self._vertical_velocity = compiler(posture.vertical_velocity)
         self._farthest_tilt = compiler(posture.farthest_tilt)
         self._state = posture.posture_state(config, ring.mask)
         self._history = words(posture.HISTORY * ENTRY_WORDS)
-        self._velocity = words(2 * REACH + 1)
-        self._sum_entries = compiler(posture.sum_entries)
-        self._sums = words(2 * SUM_WORDS)
+        self._climb = Climb(self._history, compiler)
         self._per_m_s = posture.per_m_s(config)
         self._entry_us = 1_000_000_000 // (config.rate_mhz // config.frames(posture.ENTRY_MS))
         self._first = self._last = 0  # the entries from which the velocity was worked out
@@ -82,15 +75,18 @@ class Transitions:
         posture.restart_posture(state, self._history)
 
     def _measure(self, sign: int) -> None:
-        state, velocity = self._state, self._velocity
+        state, velocity = self._state, self._climb.velocity
         middle = state[posture.NEWEST] - REACH
         self._last = last = state[posture.NEWEST] - self._padded
         self._first = first = max(middle - REACH, last - state[posture.HELD] + 1)
         is_new = (self._sent_until - middle) & posture.INDEX_MASK > REACH
         if not (is_new and first + _NEAR_PEAK <= middle <= last - _NEAR_PEAK):
             return
-        self._estimate_offset(middle)
-        self._vertical_velocity(velocity, self._history, self._sums, first, last - first + 1, sign)
+        one = self._farthest_tilt(self._history, middle, first, last, _NEVER)
+        other = self._farthest_tilt(self._history, one, first, last, _NEVER)
+        if self._degrees(one, other) < _LEAST_LEAN_DEG:
+            return
+        self._climb.measure(first, last - first + 1, sign, one, other)
         peak = middle - first
         for i in range(peak - _NEAR_PEAK, peak + _NEAR_PEAK + 1):
             if velocity[i] > velocity[peak]:
@@ -114,23 +110,6 @@ class Transitions:
         if self._describe(sign, first + began, first + peak, first + ended):
             self._outbox.put(layout.TRANSITION)
             self._sent_until = first + ended
-
-    def _estimate_offset(self, middle: int) -> None:
-        """Leave in `_sums` the offset that explains how gravity differs between the postures.
-
-        A cheap chip reads some per cent more in one posture than in another. Over a few seconds
-        that would add up to more height than a chair has.
-        """
-        sums, history = self._sums, self._history
-        self._sum_entries(sums, 0, history, self._first, max(self._first, middle - _CLEAR))
-        self._sum_entries(sums, SUM_WORDS, history, min(self._last, middle + _CLEAR), self._last)
-        for word in range(4):
-            before = sums[word] // sums[SUM_WORDS - 1]
-            sums[word] = sums[SUM_WORDS + word] // sums[2 * SUM_WORDS - 1] - before
-        gained = max(-_MOST_OFFSET, min(sums[0], _MOST_OFFSET))
-        squared = sums[1] * sums[1] + sums[2] * sums[2] + sums[3] * sums[3] + _LIKE_POSTURES
-        for axis in range(3):
-            sums[axis] = gained * sums[1 + axis] // (squared >> 10)
 
     def _describe(self, sign: int, began: int, peak: int, ended: int) -> bool:
         """Fill in the lean and the times. False if the trunk hardly leaned."""

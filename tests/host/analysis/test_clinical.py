@@ -67,6 +67,16 @@ def test_five_times_sit_to_stand(times_s):
     assert score == pytest.approx(first_lean_to_last_seat_s(walker), abs=0.2)
 
 
+@pytest.mark.parametrize("times_s", [(1.5, 1.5, 2), (2.5, 2.5, 2), (3, 3, 1), (4, 2, 1)])
+def test_slow_stands_with_pauses_are_measured_by_a_chip_with_offsets(times_s):
+    walker = stands(5, *times_s)
+    back = walker.imu("lower_back", Sensor(rate_hz=52, acc_offset_mg=(30, -20, 40)))
+    found = footfall.analyze({"lower_back": back}).transitions
+    assert found["kind"].tolist() == ["rise", "sit"] * 5
+    assert worst(found["seat_s"] - walker.transitions["seat_s"]) < 0.2
+    assert found["height_m"].median() == pytest.approx(0.38, abs=0.06)
+
+
 def test_the_30_s_chair_stand_counts_a_stand_that_is_half_done():
     walker = stands(14, 1.2, 1.2, 0.2)  # the eleventh is half-way up at 29 s
     row = trial("30 s chair stand", walker, BACK)
@@ -115,7 +125,6 @@ def with_a_hole(table):
     ("name", "walker", "sites", "more", "reason"),
     [
         ("5xSTS", stands(4), BACK, [], "4 full stands of five"),
-        ("5xSTS", stands(5, 3, 3, 1), BACK, [], "too slow to be told apart"),
         ("5xSTS", Walker((Walk(7),)), BACK, [], "no rise from a seat"),
         (
             "5xSTS",
