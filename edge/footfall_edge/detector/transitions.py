@@ -102,6 +102,10 @@ class Transitions:
         height_mm = height // 16 * (self._entry_us // 1000) // (self._per_m_s // 16)
         if height_mm < _LEAST_MM or ended - began < _SHORTEST:
             return
+        if height > velocity[peak] * (
+            ended - began
+        ):  # this is only the fringe of a faster movement
+            return
         values = self._outbox.values
         values[_SPARE] = values[_SPARE + 1] = 0
         values[_HEIGHT] = sign * height_mm
@@ -119,17 +123,21 @@ class Transitions:
         seat = self._seat_entry(on_seat, peak)
         # The trunk is upright on the seat, leans furthest as the feet take the weight, and is
         # upright again on the feet.
-        limit = self._held(on_seat - sign * _LONGEST_LEAN)
-        seated = farthest(history, seat, seat, limit, _TURNED_BACK)
-        leaning = farthest(history, seated, seated, on_feet, _NEVER)
-        limit = self._held(on_feet + sign * _LONGEST_STRAIGHTENING)
-        standing = farthest(history, leaning, leaning, limit, _TURNED_BACK)
-        lean = self._degrees(seated, leaning)
+        seated, seat_limit = seat, self._held(on_seat - sign * _LONGEST_LEAN)
+        feet_limit = self._held(on_feet + sign * _LONGEST_STRAIGHTENING)
+        # Some people lean furthest while on the seat. The first search then ends at that lean, and
+        # shows no way back from it, so a second goes on from there.
+        for _ in range(2):
+            seated = farthest(history, seated, seated, seat_limit, _TURNED_BACK)
+            leaning = farthest(history, seated, seated, on_feet, _NEVER)
+            standing = farthest(history, leaning, leaning, feet_limit, _TURNED_BACK)
+            lean = self._degrees(seated, leaning)
+            detour = lean + self._degrees(leaning, standing) - self._degrees(seated, standing)
+            if detour >= _LEAST_LEAN_DEG:
+                break
         if lean < _LEAST_LEAN_DEG:
             return False
-        values[_LEAN] = lean
-        detour = lean + self._degrees(leaning, standing) - self._degrees(seated, standing)
-        values[_RETURN] = detour // 2
+        values[_LEAN], values[_RETURN] = lean, detour // 2
 
         edge = seated
         while edge != seat and self._degrees(seated, edge + sign) <= _LEANING_DEG:
