@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from footfall.model.arrays import Bools, Floats, Ints, shifted, within
+from footfall.model.arrays import Bools, Floats, Ints, within
 from footfall.model.records import Run
 from footfall_edge.link import layout
 
@@ -11,10 +11,6 @@ _LEAST_HEIGHT_M = 0.15
 _LEAST_LEAN_DEG = 15
 _LEAST_RETURN_DEG = 5  # a trunk that leans and stays there is bending, or lying down
 _SAME_MOMENT_S = 0.5
-_REBOUND_S = 2.0  # this close to a much faster movement, a slow one is the body settling
-_REBOUND_RATIO = 1.5
-# A larger movement is real, since someone who springs up may well sit down at half that speed.
-_LARGEST_REBOUND_M = 0.3
 _WALKING_S = 1.4  # two steps this near, on both sides, put a movement in the midst of walking
 _FIRM_M_S = 0.1  # the rebound of such a step
 _VIGOROUS_M_S = 0.3  # three steps with this rebound cannot be part of a transition
@@ -44,7 +40,6 @@ def transitions(run: Run) -> pd.DataFrame:
         records["lean_return"] >= _LEAST_RETURN_DEG
     )
     found = found[is_shaped & (found["height_m"] >= _LEAST_HEIGHT_M)]
-    found = found[~_is_rebound(found)]
     found = found[~_is_mirror_image(found)]
     return found[~_is_amid_walking(found, run)]
 
@@ -54,14 +49,6 @@ def seat_spans(transitions: pd.DataFrame) -> Floats:
     start_s, half_s, end_s = transitions[["start_s", "half_way_s", "end_s"]].to_numpy(float).T
     is_rise = (transitions["kind"] == "rise").to_numpy()
     return np.where(is_rise, [start_s, half_s], [half_s, end_s]).T
-
-
-def _is_rebound(found: pd.DataFrame) -> Bools:
-    seat_s, speed = found["seat_s"].to_numpy(), found["peak_speed_m_s"].to_numpy()
-    is_near = seat_s - shifted(seat_s) < _REBOUND_S
-    after_faster = is_near & (shifted(speed) > _REBOUND_RATIO * speed)
-    before_faster = np.roll(is_near & (speed > _REBOUND_RATIO * shifted(speed)), -1)
-    return (after_faster | before_faster) & (found["height_m"].to_numpy() < _LARGEST_REBOUND_M)
 
 
 def _is_mirror_image(found: pd.DataFrame) -> Bools:
