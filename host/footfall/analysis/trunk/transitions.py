@@ -10,6 +10,8 @@ from footfall_edge.link import layout
 _LEAST_HEIGHT_M = 0.15
 _LEAST_LEAN_DEG = 15
 _LEAST_RETURN_DEG = 5  # a trunk that leans and stays there is bending, or lying down
+# A slow step on a stair lifts and tilts the trunk nearly this much. A chair does more of either.
+_STAIR_HEIGHT_M, _STAIR_LEAN_DEG = 0.25, 23
 _SAME_MOMENT_S = 0.5
 _WALKING_S = 1.4  # two steps this near, on both sides, put a movement in the midst of walking
 _FIRM_M_S = 0.1  # the rebound of such a step
@@ -36,10 +38,10 @@ def transitions(run: Run) -> pd.DataFrame:
             "flags": 0,
         }
     )
-    is_shaped = (found["lean_deg"] >= _LEAST_LEAN_DEG) & (
-        records["lean_return"] >= _LEAST_RETURN_DEG
-    )
-    found = found[is_shaped & (found["height_m"] >= _LEAST_HEIGHT_M)]
+    height_m, lean_deg = found["height_m"], found["lean_deg"]
+    is_shaped = (lean_deg >= _LEAST_LEAN_DEG) & (records["lean_return"] >= _LEAST_RETURN_DEG)
+    exceeds_a_stair = (height_m >= _STAIR_HEIGHT_M) | (lean_deg >= _STAIR_LEAN_DEG)
+    found = found[is_shaped & (height_m >= _LEAST_HEIGHT_M) & exceeds_a_stair]
     found = found[~_is_mirror_image(found)]
     return found[~_is_amid_walking(found, run)]
 
