@@ -16,8 +16,11 @@ from .vectors import square_root
 
 _LEAST_MM = const(100)
 _LEAST_LEAN_DEG = const(10)
-_SHORTEST = const(8)  # entries; a step's own rise is over sooner
-_EDGE = const(20)  # the movement ends where its velocity is down to a twentieth of the peak
+_SHORTEST = const(6)  # entries; a step's own rise is over sooner
+# A movement ends where its velocity is down to a twentieth of the peak. Some drift may be left, so it
+# also ends where the velocity is below a third, and falls no further.
+_STOPPED = const(20)
+_SLOW = const(3)
 _NEAR_PEAK = const(6)  # entries from the middle of the movement to its fastest moment
 _LONGEST_LEAN = const(40)  # entries, on the seat
 _LONGEST_STRAIGHTENING = const(16)  # entries, on the feet
@@ -91,14 +94,10 @@ class Transitions:
         for i in range(peak - _NEAR_PEAK, peak + _NEAR_PEAK + 1):
             if velocity[i] > velocity[peak]:
                 peak = i
-        began = ended = peak
-        height, edge = velocity[peak], velocity[peak] // _EDGE
-        while began and velocity[began] > edge:
-            began -= 1
-            height += velocity[began]
-        while ended < last - first and velocity[ended] > edge:
-            ended += 1
-            height += velocity[ended]
+        began, ended = self._edge(peak, 0, -1), self._edge(peak, last - first, 1)
+        height = 0
+        for i in range(began, ended + 1):
+            height += velocity[i]
         height_mm = height // 16 * (self._entry_us // 1000) // (self._per_m_s // 16)
         if height_mm < _LEAST_MM or ended - began < _SHORTEST:
             return
@@ -114,6 +113,16 @@ class Transitions:
         if self._describe(sign, first + began, first + peak, first + ended):
             self._outbox.put(layout.TRANSITION)
             self._sent_until = first + ended
+
+    def _edge(self, peak: int, limit: int, step: int) -> int:
+        """Where the movement is over, going from its peak towards `limit`."""
+        velocity, at = self._climb.velocity, peak
+        stopped, slow = velocity[peak] // _STOPPED, velocity[peak] // _SLOW
+        while at != limit and velocity[at] > stopped:
+            if velocity[at] < slow and velocity[at + step] > velocity[at]:
+                break
+            at += step
+        return at
 
     def _describe(self, sign: int, began: int, peak: int, ended: int) -> bool:
         """Fill in the lean and the times. False if the trunk hardly leaned."""
