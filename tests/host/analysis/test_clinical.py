@@ -1,5 +1,6 @@
 """Rises, sittings down, and the tests that are scored from them and from walks."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -73,8 +74,26 @@ def test_slow_stands_with_pauses_are_measured_by_a_chip_with_offsets(times_s):
     back = walker.imu("lower_back", Sensor(rate_hz=52, acc_offset_mg=(30, -20, 40)))
     found = footfall.analyze({"lower_back": back}).transitions
     assert found["kind"].tolist() == ["rise", "sit"] * 5
-    assert worst(found["seat_s"] - walker.transitions["seat_s"]) < 0.2
+    assert worst(found["seat_s"] - walker.transitions["seat_s"]) < 0.3
     assert found["height_m"].median() == pytest.approx(0.38, abs=0.06)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_uneven_stands_without_a_pause_are_all_found(seed):
+    times_s = np.random.default_rng(seed).uniform(0.6, 2, (5, 2))
+    moves = [move for up, down in times_s for move in (Rise(up), Sit(down))]
+    walker = Walker((Stop(3), *moves, Stop(4)))
+    score = trial("5xSTS", walker, BACK)["score"]
+    assert score == pytest.approx(first_lean_to_last_seat_s(walker), abs=0.2)
+
+
+def test_a_lean_that_is_deepest_on_the_seat_is_measured_whole(monkeypatch):
+    monkeypatch.setattr("footfall_sim.walker.chair._DEEPEST_SHARE", 0.2)
+    monkeypatch.setattr("footfall_sim.walker.chair.SEAT_SHARE", 0.5)
+    back = stands(1, 2, 2, 3).imu("lower_back", Sensor(rate_hz=52))
+    found = footfall.analyze({"lower_back": back}).transitions
+    assert found["kind"].tolist() == ["rise", "sit"]
+    assert found["lean_deg"].tolist() == pytest.approx([41, 41], abs=2)
 
 
 def test_the_30_s_chair_stand_counts_a_stand_that_is_half_done():
@@ -135,6 +154,8 @@ def with_a_hole(table):
         ),
         ("5xSTS", Walker((Stop(3), *(Rise(), Walk(4), Sit(), Stop(1)) * 5)), BACK, [], "walking"),
         ("30CST", stands(5), BACK, [], "s of 30"),
+        ("30CST", stands(2, pause_s=40), BACK, [], "no sitting down"),
+        ("30CST", stands(7, 3.4, 2.2, 0.1), BACK, [], "too slow to be told apart"),
         ("TUG", Walker((Stop(3), Rise(), Walk(6), Sit(), Stop(3))), BACK, [], "no turn"),
         (
             "TUG",

@@ -9,7 +9,9 @@ from footfall.output.text import counted
 from .evidence import Evidence, NoScore, listed
 
 _FULL_STAND = 0.6  # a stand is full at this share of the height of the trial's highest rises
-_MOST_OVERLAP_S = 0.9  # between one movement and the next; more shows that one was misread
+_SHORT_CYCLE_S = 4  # a stand is not missed in less time than this
+_LONGEST_STAND_S = 12  # from leaving the seat to meeting it again
+_SLOW_S, _NO_PAUSE_S = 1.8, 0.4
 _HALF_TURN_DEG = 120  # this counts as turning round, as few people turn 180 in one go
 _COURSE_M = (2.5, 9.5)  # out and back: 6 m, less what the turns take in, and a sensor's error
 
@@ -62,7 +64,8 @@ def five_stands(evidence: Evidence) -> Figures:
     if len(rises) < 5:
         raise NoScore(f"it holds {counted(len(rises), 'full stand')} of five")
     began_s, fifth = rises["start_s"].iloc[0], rises.iloc[-1]
-    sits_s = _sits_between(evidence, moves, rises)
+    _require_alternation(evidence, moves, rises, fifth["seat_s"])
+    sits_s = moves.loc[moves["kind"] == "sit", "seat_s"]
     parts = {"test_start_s": began_s, "fifth_stand_s": fifth["end_s"] - began_s}
     parts["rise_times_s"] = listed(rises["duration_s"], 2)
     if not (sits_s > fifth["seat_s"]).any():
@@ -77,7 +80,9 @@ def stands_in_30_s(evidence: Evidence) -> Figures:
     moves = _transitions(evidence, until_s=max(evidence.end_s, began_s + 32))
     rises = _full_stands(moves)
     rises = rises[rises["half_way_s"] <= began_s + 30]
-    _sits_between(evidence, moves, rises)
+    _require_alternation(evidence, moves, rises, began_s + 30)
+    if _may_hide_a_stand(moves):
+        raise NoScore("the rises and sittings down are too slow to be told apart")
     compared = max(1, min(3, len(rises) // 2))
     return {
         "score": len(rises),
@@ -95,8 +100,6 @@ def _transitions(evidence: Evidence, until_s: float | None = None) -> pd.DataFra
     moves = evidence.rows("transitions", until_s=until_s)
     if not (moves["kind"] == "rise").any():
         raise NoScore("no rise from a seat was seen")
-    if (moves["end_s"].shift() - moves["start_s"] > _MOST_OVERLAP_S).any():
-        raise NoScore("the rises and sittings down are too slow to be told apart")
     return moves
 
 
@@ -105,16 +108,31 @@ def _full_stands(moves: pd.DataFrame) -> pd.DataFrame:
     return rises[rises["height_m"] >= _FULL_STAND * rises["height_m"].quantile(0.75)]
 
 
-def _sits_between(evidence: Evidence, moves: pd.DataFrame, rises: pd.DataFrame) -> np.ndarray:
-    """The times of the seat contacts.
+def _may_hide_a_stand(moves: pd.DataFrame) -> bool:
+    """Whether a seeming rest may be a stand that was missed.
 
-    It refuses a trial in which rises and sittings down do not alternate, or in which there is
-    walking.
+    The hub measures a movement against the moments at which the trunk is steady. Slow movements
+    that run into one another have none.
     """
+    pauses_s = moves["start_s"] - moves["end_s"].shift()
+    is_unbroken = (pauses_s < _NO_PAUSE_S) & (pauses_s.shift(-1) < _NO_PAUSE_S)
+    is_slow = moves["duration_s"].median() > _SLOW_S
+    return bool(is_slow and is_unbroken.any() and pauses_s.max() > _SHORT_CYCLE_S)
+
+
+def _require_alternation(
+    evidence: Evidence, moves: pd.DataFrame, rises: pd.DataFrame, end_s: float
+) -> None:
+    """Refuse a trial in which a stand may have been missed, or in which there is walking."""
     sits_s = moves.loc[moves["kind"] == "sit", "seat_s"].to_numpy()
-    if (np.diff(np.searchsorted(sits_s, rises["seat_s"])) > 1).any():
+    edges_s = np.append(rises["seat_s"], end_s)
+    sits = np.diff(np.searchsorted(sits_s, edges_s))
+    if (sits > 1).any():
         raise NoScore("between two sittings down no full stand was seen")
+    # The last sitting down may come after the time is up.
+    sits[-1] += ((sits_s > end_s) & (sits_s < edges_s[-2] + _LONGEST_STAND_S)).any()
+    if ((sits == 0) & (np.diff(edges_s) > _SHORT_CYCLE_S)).any():
+        raise NoScore("after one of the stands no sitting down was seen")
     steps = evidence.steps()
     if steps.loc[steps["time_s"].between(*rises["seat_s"].iloc[[0, -1]]), "steps"].sum() > 5:
         raise NoScore("there is walking between the stands")
-    return sits_s
