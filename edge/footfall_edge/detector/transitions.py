@@ -17,8 +17,8 @@ from .vectors import square_root
 _LEAST_MM = const(100)
 _LEAST_LEAN_DEG = const(10)
 _SHORTEST = const(6)  # entries; a step's own rise is over sooner
-# A movement ends where its velocity is down to a twentieth of the peak. Some drift may be left, so it
-# also ends where the velocity is below a third, and falls no further.
+# A movement ends where its velocity is down to a twentieth of the peak. Some drift may be left, so
+# it also ends where the velocity is below a third, and falls no further.
 _STOPPED = const(20)
 _SLOW = const(3)
 _NEAR_PEAK = const(6)  # entries from the middle of the movement to its fastest moment
