@@ -14,6 +14,7 @@ from footfall_edge.detector.config import Config
 from footfall_edge.detector.pipeline import Detector
 from footfall_edge.link import layout, packets
 from footfall_edge.link.outbox import Outbox
+from footfall_sim import Rise, Sit, Stop, Walker
 from footfall_sim.hubs.interpreter import micropython
 from rig import Rig
 from support import hostile_samples, samples_of
@@ -33,6 +34,8 @@ def jobs(walker):
         made.append(
             ({"site": site, "rate_mhz": 104_000, **more}, samples_of(walker.imu(site)), WRAP - 700)
         )
+    chair = Walker((Stop(2), Rise(1), Sit(2.5), Stop(1))).imu("lower_back")
+    made.append(({"site": "lower_back", "rate_mhz": 104_000}, samples_of(chair), WRAP - 700))
     for rate_mhz, count in ((47_500, 300), (104_000, 600), (440_000, 2100)):
         for site in ("left_foot", "head"):
             made.append(
