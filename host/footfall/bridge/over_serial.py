@@ -89,9 +89,11 @@ async def serial_channel(
         yield channel
     finally:
         reading.cancel()
-        await asyncio.wait([reading])
-        with suppress(serial.SerialException, OSError):
-            await asyncio.to_thread(close_port, port)
+        try:
+            await asyncio.wait([reading])
+        finally:  # a recording may be ended just as its hub is given up on
+            with suppress(serial.SerialException, OSError):
+                await asyncio.to_thread(close_port, port)
 
 
 async def _read(port: serial.SerialBase, channel: Channel) -> None:

@@ -1,10 +1,13 @@
-"""What differs on Windows."""
+"""Opening and closing a port, and what differs on Windows."""
 
+import asyncio
 import platform
+import time
 
 import pytest
 import serial
 
+from footfall.bridge import over_serial
 from footfall.bridge.over_serial import close_port, is_serial, open_port
 from footfall.deploy.remote import address_for_mpremote
 
@@ -42,3 +45,16 @@ def test_a_com_port_keeps_its_name_though_it_seems_to_exist(tmp_path, monkeypatc
     monkeypatch.setattr("pathlib.Path.exists", lambda _: True)
     assert is_serial(name)
     assert address_for_mpremote(name) == name[name.upper().index("COM") :].upper()
+
+
+def test_a_port_is_closed_though_the_task_is_cancelled_while_it_closes(monkeypatch):
+    port = over_serial.open_port("loop://")
+    monkeypatch.setattr(over_serial, "open_port", lambda *_: port)
+
+    async def leave():
+        async with over_serial.serial_channel("loop://", time.time, False):
+            asyncio.current_task().cancel()
+
+    with pytest.raises(asyncio.CancelledError):
+        asyncio.run(leave())
+    assert not port.is_open
