@@ -149,7 +149,7 @@ def test_power_cuts_in_littlefs_lose_under_a_minute_each_and_double_nothing(tmp_
         await rig.deploy_with_radio(pico, "left_foot", "--home")
         pico.sensor.walk()
         began_s = pico.elapsed_s
-        for saved_s, write in ((50, 2), (0, 1), (45, 9)):
+        for saved_s, write in ((50, 2), (0, 1), (60, 5)):  # the last comes 45 s before the end
             await asyncio.sleep(saved_s)
             resets = pico.resets
             pico.cut_power_in_write(write)
