@@ -54,7 +54,8 @@ def main() -> None:
         for days in (0.03, given.days):  # the first fills numba's cache
             rests_s, awake_h = ((0, 10), (0, 24)) if given.nonstop else ((30, 400), (7, 22.5))
             samples = write_life(path, Life(start, days * 86_400, 0, rests_s, awake_h, _RATE_HZ))
-            os.sync()  # or the disk would still be busy with the file, for the first contestant
+            with path.open("ab") as written:
+                os.fsync(written)  # or the disk would still be busy with it while Footfall is timed
             seconds, megabytes = measure(*analyze)
         print(f"footfall: {seconds:.1f} s, {samples / seconds:,.0f} samples/s, {megabytes:.0f} MB")
         if given.mobgap:
