@@ -68,10 +68,8 @@ def test_no_flipped_bit_changes_a_figure_in_silence(tmp_path):
             continue
         is_told = "is damaged" in said(results)
         assert is_told or results.strides.equals(true)
-        assert (
-            worst(results.strides["length_m"].map(lambda m: (true["length_m"] - m).abs().min()))
-            < 0.005
-        )
+        # One bit in an index page can cost every stride, so there may be none to compare.
+        assert all((true["length_m"] - m).abs().min() < 0.005 for m in results.strides["length_m"])
         outcomes["kept"] += is_told and len(results.strides) >= len(true) - 1
     assert outcomes["kept"] > 3 * outcomes["refused"]
 
