@@ -11,12 +11,12 @@ from .posture import ENTRY_WORDS, HISTORY_MASK, UP
 from .vectors import set_direction
 
 # The rows of the table, which has a column for each entry. Every value is within 2**15.
-_COLUMNS = const(121)
+_COLUMNS = const(121)  # the middle entry, and `posture.REACH` on either side of it
 _VELOCITY = const(0)
-_LEAN = const(121)  # its integral: radians times entries, in Q8
-_TIME = const(242)
-_CONSTANT = const(363)
-_WEIGHT = const(484)
+_LEAN = const(_COLUMNS)  # its integral: radians times entries, in Q8
+_TIME = const(2 * _COLUMNS)
+_CONSTANT = const(3 * _COLUMNS)
+_WEIGHT = const(4 * _COLUMNS)
 _MOST = const(32_767)
 
 _FULL_WEIGHT = const(256)
