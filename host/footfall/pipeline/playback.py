@@ -69,10 +69,10 @@ def worn_runs(capture: Capture, notes: Notes) -> tuple[list[HubRun], list[Mark]]
         marks += pin_marks(own.run) if own.is_dated else []
         if fault := (own.boot.settings.get("fault") or "").strip():
             notes.warn(f"{own.boot.hub} has had a fault: {fault.splitlines()[-1]}")
-    if sd_s := max((abs(shift_s) for own in hub_runs for shift_s in own.shifts_s), default=0):
+    if most_s := max((abs(shift_s) for own in hub_runs for shift_s in own.shifts_s), default=0):
         notes.assume(
             "a hub restarted more than once with no host near. What it saw in between is placed "
-            f"by what came before and after, to within {duration(sd_s)}"
+            f"by what came before and after, to within {duration(most_s)}"
         )
     return worn_in_turn(hub_runs, notes), marks
 
