@@ -20,9 +20,8 @@ _WAIT = const(2)
 AXIS = const(3)  # x, y, z in Q14, never longer than 1
 UP = const(6)  # x, y, z in Q14: the vertical at the last stance, or zeros
 _WEIGHT = const(9)  # a sum of squared rates that slowly decays: below 2**29
-WATCHED_TICKS = const(
-    10
-)  # for this many more ticks, stop so that `mounting` can watch the heel rise
+# For this many more ticks, stop so that `mounting` can watch the heel rise.
+WATCHED_TICKS = const(10)
 STOPPED_AT = const(11)  # the marks of the frame before which the kernel stopped, or -1
 
 

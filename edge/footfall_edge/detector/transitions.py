@@ -101,9 +101,8 @@ class Transitions:
         height_mm = height // 16 * (self._entry_us // 1000) // (self._per_m_s // 16)
         if height_mm < _LEAST_MM or ended - began < _SHORTEST:
             return
-        if height > velocity[peak] * (
-            ended - began
-        ):  # this is only the fringe of a faster movement
+        # If the mean velocity is above the peak, this is only the fringe of a faster movement.
+        if height > velocity[peak] * (ended - began):
             return
         values = self._outbox.values
         values[_SPARE] = values[_SPARE + 1] = 0

@@ -58,9 +58,8 @@ NO_LED = const(16)
 HAS_LOG = const(32)  # with something in it that the outbox no longer has
 LOG_FULL = const(64)
 
-SEALING_KEY_BYTES = const(
-    32
-)  # a hub whose key is this long speaks only sealed; an open one's has 16
+# A hub whose key is this long speaks only sealed. An open one's key has 16 bytes.
+SEALING_KEY_BYTES = const(32)
 FROM_HOST = const(1)
 FROM_HUB = const(2)
 FRAGMENT = const(0x80)  # in the first byte of each fragment of a sealed message

@@ -27,9 +27,7 @@ class Sealing:
 
     def __init__(self, cipher: Port, sender: int) -> None:
         self._cipher, self._sender = cipher, sender
-        self.message = bytearray(
-            messages.MAX_BYTES + messages.SEAL_BYTES
-        )  # the last that was opened
+        self.message = bytearray(messages.MAX_BYTES + messages.SEAL_BYTES)  # the last one opened
         self._outgoing = bytearray(messages.MAX_BYTES + messages.SEAL_BYTES)
         self._sent = self._received = 0  # the counts of the last messages
         self._length = self._taken = self._index = 0  # of the outgoing one

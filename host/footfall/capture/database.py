@@ -74,9 +74,7 @@ class Capture:
             if writing:
                 path.parent.mkdir(parents=True, exist_ok=True)
             whole = None if writing else padded_copy(path)
-            self.missing_bytes = (
-                whole[1] if whole else 0
-            )  # from the end of a copy that was cut short
+            self.missing_bytes = whole[1] if whole else 0  # from the end of a copy cut short
             self._db = _connect(path.absolute(), writing) if whole is None else _in_memory(whole[0])
         try:
             with self._errors():

@@ -11,7 +11,8 @@ from .evidence import Evidence, NoScore, listed
 _FULL_STAND = 0.6  # a stand is full at this share of the height of the trial's highest rises
 _SHORT_CYCLE_S = 4  # a stand is not missed in less time than this
 _LONGEST_STAND_S = 12  # from leaving the seat to meeting it again
-_SLOW_S, _NO_PAUSE_S = 1.8, 0.4
+_SLOW_S = 1.8  # a movement that takes longer may be missed, if no pause sets it off
+_NO_PAUSE_S = 0.4
 _HALF_TURN_DEG = 120  # this counts as turning round, as few people turn 180 in one go
 _COURSE_M = (2.5, 9.5)  # out and back: 6 m, less what the turns take in, and a sensor's error
 

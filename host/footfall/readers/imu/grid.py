@@ -49,6 +49,7 @@ class Grid:
         elif self.kind == "even":
             whole = np.rint(periods)
             lead = np.cumsum((periods - whole) * (steps <= self.gap_s))
+            # Most files keep to the grid throughout, and are spared the search for another rate.
             if not len(lead) or (np.ptp(lead) < _MOST_JITTER and first % 1 == 0):
                 return first + np.append(0, np.cumsum(whole))
             is_off = _is_off_rate(lead)
