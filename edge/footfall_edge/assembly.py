@@ -8,7 +8,7 @@ from . import heap, restarts
 from .compat import Port, const
 from .imu.chip import BLOCK
 
-# A host that cannot fetch the log, such as a client of protocol 2, has the outbox alone.
+# A client that does not fetch the log has the outbox alone.
 _OUTBOX_BYTES = const(26_000)  # five minutes at 130 steps a minute
 _LEAST_OUTBOX_BYTES = const(5000)
 _ROOMY_BYTES = const(140_000)  # of free heap, for the larger one

@@ -67,10 +67,9 @@ def test_capture_format_2_with_packets_2(tmp_path, footfall_command):
     assert np.linalg.norm(first.filter(like="acc")) == pytest.approx(9.81, abs=0.1)
 
 
-def test_the_status_of_protocols_1_and_2():
-    first = bytes.fromhex("05 0700 e8030000 01000020 02000000 4d00 01")
-    assert Status.parse(first) == Status(7, 1000, 2**29 + 1, 2, 77, 1, 0)
-    assert Status.parse(first + bytes.fromhex("a00f")).battery_mv == 4000
+def test_the_status_of_protocols_2_and_3():
+    status = bytes.fromhex("05 0700 e8030000 01000020 02000000 4d00 01 a00f")
+    assert Status.parse(status) == Status(7, 1000, 2**29 + 1, 2, 77, 1, 4000)
 
 
 def test_the_raw_messages_of_protocol_2():

@@ -92,7 +92,6 @@ class Gate:
             cipher = ccm.Ccm(cryptolib, key, bytes((messages.PROTOCOL,)))
             self._sealing = sealing.Sealing(cipher, messages.FROM_HUB)
         self.session.open()
-        self.session.is_old = not self._hello
         self.session.welcome()
 
     def _send_message(self, length: int) -> bool:

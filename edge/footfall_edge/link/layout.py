@@ -27,7 +27,6 @@ STILLNESS = const(14)
 BATTERY = const(15)
 _TYPES = const(16)
 # A trunk sends no strides, so a step's sums follow it under the type of a stride's second packet.
-# A host that does not know them drops them, as it does any later packet whose first has not come.
 STEP_SUMS = const(1)
 
 # Each field is name:bits. A minus sign marks two's complement; *n makes n fields.
@@ -50,8 +49,6 @@ _SECOND = dict(_FIRST)
 _SECOND[STRIDE] = _STRIDE % "apex_at:11 flags:9"
 _SECOND[STEP] = "sample:28 excursion:11 rebound:10 sway:-10 flags:5"
 _SECOND[TRIGGER] = "sample:28 action:4"
-# Protocol 3 adds these. Each is as long as a later packet of a stride or a turn, and an older host
-# gets it as such a packet, which with nothing before it is ignored.
 _SECOND[TRANSITION] = (
     "start:28 frames:12 seat:12 moving:10 height:-11 speed:8 lean:7 lean_return:7 spare:20*2"
 )

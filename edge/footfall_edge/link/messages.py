@@ -9,7 +9,7 @@ import hashlib
 from ..compat import const
 
 PROTOCOL = const(3)
-OPEN_PROTOCOL = const(2)  # the last without sealing, which any host may still speak to an open hub
+OPEN_PROTOCOL = const(2)  # what an open hub's challenge names, to say that it does not seal
 MAX_BYTES = const(78)  # of a message from the hub: a stride and its contact
 
 SERVICE_UUID = "8f7a0001-5c1e-4b7d-9a43-f007fa115000"

@@ -4,7 +4,7 @@ import struct
 
 from .. import ticks
 from ..compat import Port, const
-from . import layout, messages, packets
+from . import messages
 from .outbox import copy
 
 _IDLE_MS = const(10_000)
@@ -18,27 +18,12 @@ def _number(data: bytearray, at: int) -> int:
     return data[at] | data[at + 1] << 8 | data[at + 2] << 16 | (data[at + 3] & 63) << 24
 
 
-def _hide_new_kinds(message: bytearray, length: int) -> None:
-    """Relabel the packets that protocol 2 lacks, so that an old host ignores them.
-
-    Each gets the type of an equally long later packet of a stride or a turn, which a host drops
-    when the first packet has not come.
-    """
-    at = 0
-    while at < length:
-        kind = message[at] & 31
-        if kind >= layout.TRANSITION:
-            message[at] += (layout.STRIDE if kind == layout.TRANSITION else layout.TURN) + 1 - kind
-        at += packets.PACKET_BYTES[kind]
-
-
 class Session:
     """`send(length)` sends the start of `hub.message`, and says whether it went."""
 
     def __init__(self, hub: Port, send: Port) -> None:
         self.room = 20  # bytes in one message
         self.samples_room = messages.MAX_BYTES  # less, where a long message is easily lost
-        self.is_old = False  # the host speaks protocol 2
         self._hub, self._send = hub, send
         self._is_open = self._reads_log = False
         self._raw: Port = None
@@ -66,7 +51,7 @@ class Session:
 
     def welcome(self) -> None:
         out = self._hub.message
-        out[0], out[1] = messages.WELCOME, messages.PROTOCOL - self.is_old
+        out[0], out[1] = messages.WELCOME, messages.PROTOCOL
         self._send(2)
 
     def receive(self, data: bytearray, length: int) -> None:
@@ -78,7 +63,6 @@ class Session:
         elif kind == messages.PING and length == 3:
             self._send_status(data[1] | data[2] << 8)
         elif kind == messages.HELLO or kind == messages.ANSWER:
-            self.is_old = length == 1 if kind == messages.HELLO else self.is_old
             self.welcome()
         elif kind == messages.ASK_INFO:
             if self._info_part == self._info_parts:  # an answer that is under way goes on
@@ -185,8 +169,6 @@ class Session:
         if not length:
             return False
         outbox.read(self._sent, length, self._hub.message, 0)
-        if self.is_old:
-            _hide_new_kinds(self._hub.message, length)
         if not self._send(length):
             return False
         if not self._sent:

@@ -16,7 +16,7 @@ from footfall_edge.link import messages, sealing
 from .channel import Channel, Interrupted
 from .keys import key_file
 
-_STATUS_1_BYTES = 18  # protocol 1 has no battery
+_STATUS_BYTES = struct.calcsize(messages.STATUS_FORMAT)
 _TRIES = 40
 _RETRY_S = 0.25
 _FAULT = b"Footfall cannot start: "
@@ -35,9 +35,9 @@ class Status:
 
     @classmethod
     def parse(cls, message: bytes) -> "Status | None":
-        if message[0] != messages.STATUS or len(message) < _STATUS_1_BYTES:
+        if message[0] != messages.STATUS or len(message) < _STATUS_BYTES:
             return None
-        return cls(*struct.unpack_from(messages.STATUS_FORMAT, message + bytes(2))[1:])
+        return cls(*struct.unpack_from(messages.STATUS_FORMAT, message)[1:])
 
 
 async def greet(channel: Channel, keys: Mapping[str, bytes]) -> dict[str, Any]:
@@ -108,8 +108,6 @@ async def _prove_key(
 
 async def blink(channel: Channel) -> None:
     """On a hub that has been greeted."""
-    if channel.protocol < 2:
-        raise LinkError("this hub's firmware cannot blink: run footfall deploy again")
     for _ in range(2):  # either may be lost
         await channel.send(bytes([messages.BLINK]))
         status = await _ask(
@@ -124,6 +122,8 @@ def _first_reply(message: bytes) -> bytes | None:
         return None
     if message[1] > messages.PROTOCOL:
         raise LinkError(f"the hub speaks protocol {message[1]}, which needs a later Footfall")
+    if message[1] < messages.OPEN_PROTOCOL:
+        raise LinkError("the hub's firmware is too old for this Footfall: deploy again")
     return message
 
 

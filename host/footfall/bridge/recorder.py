@@ -331,14 +331,11 @@ class Recorder:
         self._boots[address], health.name, health.site = boot, boot.hub, boot.config.site
         health.connections += 1
         health.fault = settings.get("fault") or ""
-        too_old = self._raw and boot.version < 2
-        remarks = _remarks(settings) + ["its firmware is too old to send raw samples"] * too_old
+        remarks = _remarks(settings)
         self._report(address, "recording", "; ".join(remarks))
         if boot.id not in live:
             live.clear()
-            collector = (
-                SampleCollector(capture.next_sample(boot)) if self._raw and not too_old else None
-            )
+            collector = SampleCollector(capture.next_sample(boot)) if self._raw else None
             live[boot.id] = _resumed(capture, boot), collector
         decoder, collector = live[boot.id]
 

@@ -19,14 +19,6 @@ from footfall.errors import OutputError
 _ROWS_AT_ONCE = 10_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LIST_START = ',\n "files": '
-_UNLISTED_STARTS = (
-    *(b"site,toe_off_s,heel_strike_s,foot_flat_start_s,", b"site,time_s,x_m,y_m,z_m,segment"),
-    *(b"site,start_s,end_s,angle_deg,duration_s,", b"site,start_s,end_s,cause"),
-    *(b"site,time_s,side,step_time_s,length_m,bout", b"time_s,length_m,step_time_s,flags"),
-    *(b"start_s,end_s,distance_m,site,", b"trial,start_s,end_s,duration_s,strides,"),
-    *(b"site,start_s,end_s,samples", b"measure,n,bias,", b"id,"),
-    *(b'<!DOCTYPE html>\n<html lang="en">', b"\x89PNG", b"SQLite"),
-)
 
 
 def write_csv(
@@ -79,21 +71,9 @@ def _ours(folder: Path, names: Iterable[str], record: str) -> set[str]:
     present = [name for name in names if (folder / name).is_file()]
     if not present or (content := _read_record(folder / record)) is None:
         return set()
-    if "files" in content:
-        listed = content["files"]
-        return {record, *(name for name in present if listed.get(name) == _digest(folder / name))}
-    return {record, *(name for name in present if _was_written_unlisted(folder / name, content))}
-
-
-def _was_written_unlisted(path: Path, content: dict[str, Any]) -> bool:
-    """Version 0.1 listed no files, so its own are known by how they begin."""
-    if "samples" in content and path.name != "lost.csv":  # an export
-        return path.stem in content["samples"]
-    with path.open("rb") as file:
-        start = file.read(2000)
-    return start.startswith(_UNLISTED_STARTS) or (
-        path.name == "pairs.csv" and b"reference_" in start
-    )
+    if not isinstance(listed := content.get("files"), dict):
+        return set()
+    return {record, *(name for name in present if listed.get(name) == _digest(folder / name))}
 
 
 def check_writable(

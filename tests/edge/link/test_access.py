@@ -1,7 +1,6 @@
 """Who gets through to the real firmware, and what can be heard or forged on the simulated air."""
 
 import asyncio
-import hmac
 import math
 import random
 import struct
@@ -15,9 +14,8 @@ from footfall.bridge.greeting import Status, greet
 from footfall.bridge.over_bluetooth import Bluetooth
 from footfall.capture.database import Capture
 from footfall.errors import LinkError
-from footfall.model.decoder import split_packets
-from footfall_edge.link import layout, messages
-from footfall_sim import Rise, Stop, Walk, Walker
+from footfall_edge.link import messages
+from footfall_sim import Walk, Walker
 from footfall_sim.board import wire
 from footfall_sim.links.bleak_backend import backends
 from footfall_sim.links.faults import Faults
@@ -201,25 +199,13 @@ def test_only_an_open_link_shows_its_packets_and_a_sealed_stride_takes_110_bytes
     assert is_open or (sum(map(len, on_air)) - 31 * statuses) / (16 / 1.09) <= 110
 
 
-def test_a_client_of_protocol_2_meets_no_kind_of_packet_that_it_lacks():
-    async def job(bench):
-        await asyncio.sleep(14)
-        clock, key = asyncio.get_running_loop().time, bench.keys["lower_back-sim"]
-        async with Bluetooth(*backends(bench.air)).channel(
-            "lower_back-sim", clock, False
-        ) as channel:
-            challenge = await reply(channel, bytes([messages.HELLO]))
-            proof = hmac.digest(key, challenge[2:], "sha256")[:16]
-            assert (challenge[1], await reply(channel, b"\x12" + proof)) == (2, b"\2\2")
-            boot = Status.parse(await reply(channel, PING)).boot
-            await channel.send(struct.pack(messages.ACK_FORMAT, messages.ACK, boot, 0))
-            await asyncio.sleep(0.3)
-            return [p for _, message in await channel.receive(1) for p in split_packets(message)]
+def test_a_hub_of_protocol_1_is_told_to_be_deployed_again():
+    async def job():
+        async def answer(_):
+            channel.deliver(bytes([messages.WELCOME, 1]))
 
-    sources = {"lower_back": Walker((Stop(3), Rise(), Stop(9)))}
-    packets = Setup(sources, "ble", settings={"lower_back": {"plain_link": True}}).run(job)
-    assert [packet[1] for packet in packets] == list(range(len(packets)))
-    assert {packet[0] & 31 for packet in packets} - {layout.STEP, layout.CONTACT} == {
-        layout.CLOCK,
-        1,
-    }
+        channel = Channel(answer, lambda: 0)
+        await greet(channel, {})
+
+    with pytest.raises(LinkError, match="deploy again"):
+        asyncio.run(job())
