@@ -61,7 +61,7 @@ class AnalysisOptions(TypedDict, total=False):
     trials: FilePath | pd.DataFrame | None
     """a table of trial, start_s and end_s"""
     skip_earlier: bool
-    """leave out walking from before a capture's recording began"""
+    """count only what a capture's hubs saw while its participant had them"""
     time_zone: str | tzinfo | None
     """the wearer's zone, as Europe/Berlin, to date UTC or Unix times"""
     started_at: str | date | np.datetime64 | None

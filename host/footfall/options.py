@@ -89,7 +89,7 @@ class Options:
     )
     trials: Any = _option(None, PERIODS, "a table of trial, start_s and end_s", kind=str)  # noqa: RUF009
     skip_earlier: bool = _option(
-        False, PERIODS, "leave out walking from before a capture's recording began"
+        True, PERIODS, "count only what a capture's hubs saw while its participant had them"
     )
     time_zone: str | None = _option(
         None, PERIODS, "the wearer's zone, as Europe/Berlin, to date UTC or Unix times",
@@ -218,7 +218,10 @@ class Options:
                 number = isinstance(value, int | float) and math.isfinite(value)
                 if not (number and least <= value <= most):
                     bounds = f"at least {least}" if most == math.inf else f"{least} to {most}"
-                    raise InputError(f"{flag(option.name)} must be {bounds}, not {value!r}")
+                    raise InputError(
+                        f"{flag(option.name)} must be {bounds}, not {value!r}",
+                        f"the {option.name.replace('_', ' ')} must be {bounds}",
+                    )
         if self.end is not None and self.end <= (self.start or 0):
             raise InputError("--end must be after --start")
         for site, own in (self.per_site or {}).items():

@@ -48,7 +48,7 @@ def test_capture_format_1_resumes(tmp_path, foot):
     path = example(tmp_path, 1)
     old = footfall.analyze(path).strides
     Simulation({"right_ankle": foot[:800]}).record(path)
-    results = footfall.analyze(path)
+    results = footfall.analyze(path, participant="P01")
     assert results.strides["length_m"][: len(old)].tolist() == old["length_m"].tolist()
     assert len(results.strides) > len(old)
     assert "is damaged" not in said(results)

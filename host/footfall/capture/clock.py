@@ -7,12 +7,13 @@ Pings tie the crystal to the host. Both relations are nearly straight, and are s
 import numpy as np
 
 from footfall.model.arrays import Floats, dot, within
+from footfall.model.custody import TICKS_WRAP_MS, Edge
 from footfall.model.records import GAP_CAUSES, Run, Timeline
 from footfall_edge.link import layout
 
 from .database import Sync
 
-_TICKS_WRAP_S = 2**30 / 1000
+_TICKS_WRAP_S = TICKS_WRAP_MS / 1000
 _CHIP_WINDOW_S = 60  # an IMU's oscillator wanders with its temperature
 _CRYSTAL_WINDOW_S = 900
 _CRYSTAL_ERROR = 1e-4  # a standard deviation
@@ -54,7 +55,18 @@ def fit_timeline(run: Run, syncs: list[Sync], sleeps: bool = False) -> tuple[Tim
     sd_s = np.hypot(sd_s, round_trip_s.min() / 4)
     lag_s = float(np.percentile(missed_s, 90))
     in_step = lag_s < _TRUSTED_S
-    return Timeline(knots, hub_s + steady_s, rate_hz, sd_s + lag_s * (not in_step)), in_step
+    sd_s += lag_s * (not in_step)
+    return Timeline(knots, hub_s + steady_s, rate_hz, sd_s, hub_s), in_step
+
+
+def time_of(edge: Edge, timeline: Timeline) -> float:
+    """When the hub's own clock showed the edge's ticks, on the timeline of the edge's boot."""
+    assert timeline.crystal_s is not None
+    ahead_s = timeline.times_s - timeline.crystal_s
+    roughly_s = edge.unix_s - np.interp(edge.unix_s, timeline.times_s, ahead_s)
+    ticked_s = edge.ticks_ms / 1000
+    ticked_s += _TICKS_WRAP_S * round((roughly_s - ticked_s) / _TICKS_WRAP_S)
+    return float(ticked_s + np.interp(ticked_s, timeline.crystal_s, ahead_s))
 
 
 def _offsets(

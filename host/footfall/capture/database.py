@@ -11,8 +11,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote
 
 from footfall.errors import FootfallError, InputError, OutputError
@@ -20,6 +21,8 @@ from footfall_edge.detector.config import Config
 from footfall_edge.link import layout
 
 from . import schema
+from .journal import Journal, Mark, custody_mark
+from .older import derived_custodies
 from .places import is_on_a_network, padded_copy
 
 SAMPLE_BYTES = 12
@@ -35,14 +38,6 @@ _SHAPES = {
 }
 
 Sync = tuple[float, int, float]  # Unix time, the hub's ticks then, and the round trip
-
-
-class Mark(NamedTuple):
-    """Something that happened to a recording. docs/protocol.md lists the actions."""
-
-    time_s: float
-    action: str
-    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -108,7 +103,9 @@ class Capture:
             self._db.execute("PRAGMA synchronous = FULL")
             self._db.execute("PRAGMA wal_autocheckpoint = 1")  # a crash leaves it all in one file
             if self.version < schema.FORMAT:
-                schema.upgrade(self._db)
+                first = self._next("marks") if self.version > 1 else 1
+                rows = [(i, *mark) for i, mark in enumerate(self._derived_marks(), first)]
+                schema.upgrade(self._db, self.version, rows)
                 self.version = schema.FORMAT
 
     def is_intact(self) -> bool:
@@ -132,11 +129,17 @@ class Capture:
             schema.insert(self._db, "boots", [(row, *key, json.dumps(settings))])
         return Boot(row, key[0], settings)
 
-    def add_mark(self, mark: Mark) -> None:
-        text = mark.text.encode(errors="replace").decode()
+    def add_marks(self, *marks: Mark) -> None:
+        """All of them or none."""
+        journal = self.journal
+        marks = tuple(
+            Mark(float(t), str(a), x.encode(errors="replace").decode()) for t, a, x in marks
+        )
         with self._errors(), self._db:
-            row = self._next("marks"), float(mark.time_s), mark.action, text
-            schema.insert(self._db, "marks", [row])
+            rows = [(i, *mark) for i, mark in enumerate(marks, self._next("marks"))]
+            schema.insert(self._db, "marks", rows)
+        for mark in marks:
+            journal.add(mark)
 
     def store(
         self,
@@ -172,6 +175,31 @@ class Capture:
 
     def marks(self) -> list[Mark]:
         return [Mark(*row[1:]) for row in self._counted("marks")]
+
+    @cached_property
+    def journal(self) -> Journal:
+        return Journal.of([*self.marks(), *self._derived_marks()])
+
+    def _derived_marks(self) -> list[Mark]:
+        if not 0 < self.version < schema.FORMAT:
+            return []
+        boots = self.boots()
+        sites = {boot.hub: boot.settings.get("detector", {}).get("site") for boot in boots}
+        pings_s = [[sync[0] for sync in self.syncs(boot)] for boot in boots]
+        return [custody_mark(c.taken_s, c) for c in derived_custodies(self.marks(), sites, pings_s)]
+
+    def fetched_s(self, hub: str) -> float:
+        """All that this hub detected before this time is stored, or is lost for good."""
+        ids = [boot.id for boot in self.boots() if boot.hub == hub]
+        return max((self.journal.fetched_s.get(boot, 0) for boot in ids), default=0)
+
+    def heard_s(self) -> float:
+        """When any of its hubs last answered."""
+        return max((sync[0] for boot in self.boots() if (sync := self.last_sync(boot))), default=0)
+
+    def last_sync(self, boot: Boot) -> Sync | None:
+        query = f"SELECT {schema.COLUMNS['syncs']} FROM syncs WHERE boot = ? ORDER BY host_s DESC"
+        return next((row[1:] for row in self._all(query + " LIMIT 1", boot.id)), None)
 
     def syncs(self, boot: Boot) -> list[Sync]:
         return [row[1:] for row in self._counted("syncs", boot.id)]
@@ -245,8 +273,13 @@ class Capture:
 
     def _refusal(self, reason: str) -> FootfallError:
         if self._writing:
-            return OutputError(f"{self.path} {reason}. It is left as it is: record to another file")
-        return InputError(f"{self.path} {reason}")
+            return OutputError(
+                f"{self.path} {reason}. It is left as it is: record to another file",
+                "the record's file cannot be written",
+            )
+        return InputError(
+            f"{self.path} {reason}", "its file is damaged, or is no record of Footfall's"
+        )
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -268,7 +301,8 @@ class Capture:
                 raise OutputError(
                     f"{self.path}: the disk is full or failing ({error}). Nothing more is "
                     "acknowledged, so the hubs keep their packets: "
-                    "free some space and record to the same file again"
+                    "free some space and record to the same file again",
+                    "the disk is full or failing. The hubs keep what they hold, so free some space",
                 ) from error
             if name.startswith("SQLITE_BUSY"):
                 raise self._refusal("is locked by another program") from error

@@ -1,10 +1,10 @@
-"""The capture's tables, the checksum on each row, and the way from format 1 to format 2."""
+"""The capture's tables, the checksum on each row, and the way from an earlier format."""
 
 import sqlite3
 import zlib
 from collections.abc import Sequence
 
-FORMAT = 2
+FORMAT = 3  # which has the tables of format 2, and custodies among its marks
 APPLICATION_ID = 0x46744661  # "FtFa"
 # Each table's columns before `crc`. The second is its order within one boot.
 COLUMNS = {
@@ -44,20 +44,21 @@ def has_table(name: str, version: int) -> bool:
     return version > 1 or name in _FORMAT_1
 
 
-def upgrade(database: sqlite3.Connection) -> None:
-    """Bring an empty file or one of format 1 to format 2, wholly or not at all."""
+def upgrade(database: sqlite3.Connection, version: int, marks: Sequence[Sequence[object]]) -> None:
+    """Bring an empty or an older file to this format, with these marks, wholly or not at all."""
     database.create_function("checksum", -1, checksum)
     with database:
         database.execute("BEGIN IMMEDIATE")
         for name, shape in (_FORMAT_1 | _ADDED).items():
             database.execute(f"CREATE TABLE IF NOT EXISTS {name} {shape}")
-        for name in _FORMAT_1:
+        for name in _FORMAT_1 if version < 2 else ():
             database.execute(f"ALTER TABLE {name} ADD COLUMN crc INTEGER")
             database.execute(f"UPDATE {name} SET crc = checksum({COLUMNS[name]})")
             owner = "boot" if name in OF_A_BOOT else "0 + 0"
             counts = database.execute(f"SELECT {owner}, count(*) FROM {name} GROUP BY {owner}")
             for boot, count in counts.fetchall():
                 _add_to_total(database, name, boot, count)
+        insert(database, "marks", marks)
         database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         database.execute(f"PRAGMA user_version = {FORMAT}")
 

@@ -26,6 +26,7 @@ class Detections:
     stillness: pd.DataFrame = field(default_factory=pd.DataFrame)
     new_postures: pd.DataFrame = field(default_factory=pd.DataFrame)  # after a long stillness
     undated: pd.DataFrame = field(default_factory=pd.DataFrame)  # spans that are on no known day
+    handed_back: pd.DataFrame = field(default_factory=pd.DataFrame)  # spans between two custodies
 
     @classmethod
     def joining(cls, parts: Iterable["Detections"]) -> "Detections":

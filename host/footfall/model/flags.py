@@ -64,7 +64,7 @@ MEANINGS = {
     Flag.CUT_OFF: "It may go on beyond its start or its end.",
     Flag.LONG: "The turn took over 10 s, which published methods would not count.",
     Flag.NO_WALKING: "The trial holds no walking, and no rise from a seat.",
-    Flag.BEFORE_RECORDING: "The hub had kept it from before the recording began.",
+    Flag.BEFORE_RECORDING: "The hub made it outside this record, so it may be somebody else's.",
     Flag.CLOCK_UNCERTAIN: "The two hubs' clocks are too uncertain for step and support times.",
     Flag.CLOCKS_DISAGREE: "The legs' contacts cannot be on one clock: no step or support times.",
     Flag.UNDATED: "The hub restarted with no host near, so its date and time are unknown.",

@@ -1,5 +1,6 @@
 """What people declare: the stretches of time that results are grouped by, and who was recorded."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 
@@ -11,22 +12,38 @@ class Trial:
     test: str = ""  # as it was typed; where there is none, the name may be a test's
     measured_m: float | None = None  # how far the person went, by tape or wheel
     course_m: float | None = None  # one way
-    condition: str = ""  # only trials of one condition are compared
+    condition: str | None = None  # only like conditions are compared; None leaves it to the name
     practice: bool | None = None  # None leaves it to the name
     starts_at_go: bool = False  # its start is the moment at which the person heard "go"
-    # Its start in Unix time as first marked, by which a correction knows it.
+    # Its identity in a capture: its start in Unix time as first marked. No correction changes it.
     marked_s: float = field(default=0, compare=False)
-    participant: str | None = None  # that of its session, if a capture has one
+    marked_name: str = field(default="", compare=False)  # before it was numbered or corrected
+    repeats_s: float | None = None  # the identity of the try that it was to replace
+    is_judged: bool = field(default=False, compare=False)  # somebody has looked at its result
     was_stopped: bool = True
 
     def counted_from(self, zero_s: float) -> "Trial":
         return replace(self, start_s=self.start_s - zero_s, end_s=self.end_s - zero_s)
 
 
+def with_own_names(trials: Iterable[Trial]) -> list[Trial]:
+    """One with no name gets its number, and a second "TUG" becomes "TUG (2)"."""
+    named: dict[str, Trial] = {}
+    repeats: dict[str, int] = {}
+    for number, trial in enumerate(trials, 1):
+        name = typed = trial.name or str(number)
+        while name in named:
+            repeats[typed] = repeats.get(typed, 1) + 1
+            name = f"{typed} ({repeats[typed]})"
+        named[name] = replace(trial, name=name)
+    return list(named.values())
+
+
 @dataclass(frozen=True)
 class Session:
-    """One sitting in which a capture was recorded, with any short interruptions."""
+    """One sitting or one wear period: the time that its custodies cover."""
 
+    number: int
     participant: str
     start_s: float
     end_s: float
@@ -37,9 +54,11 @@ class Session:
 
 @dataclass(frozen=True)
 class Person:
-    """What a capture was told of its participant."""
+    """What a capture was told of its participant, and of the record as a whole."""
 
     age: float | None = None
     sex: str | None = None
     back_height_m: float | None = None
     sides_swapped: bool = False  # each leg wore the other's hubs
+    note: str = ""
+    is_withdrawn: bool = False  # the record is in no list and no comparison

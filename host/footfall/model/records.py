@@ -49,6 +49,7 @@ class Timeline:
     times_s: Floats
     rate_hz: float
     clock_sd_s: Floats | None = None  # at each knot, a standard deviation against the host's clock
+    crystal_s: Floats | None = None  # and what the hub's own clock showed
 
     def __call__(self, samples: Floats | Ints) -> Floats:
         inside = np.clip(samples.astype(float), self.samples[0], self.samples[-1])

@@ -26,6 +26,7 @@ class StepModel:
     taught_by: str
     steps: int
     distance_m: float
+    simulated: bool = False
 
     @classmethod
     def load(cls, path: Path) -> "StepModel":
@@ -33,7 +34,7 @@ class StepModel:
             stored = json.loads(path.read_text(encoding="utf-8-sig"))
             if stored["format"] > FORMAT:
                 raise InputError(f"{path} is from a later Footfall: upgrade to use it")
-            model = cls(**{name: stored[name] for name in cls.__dataclass_fields__})
+            model = cls(**{name: stored[name] for name in cls.__dataclass_fields__.keys() & stored})
             is_plausible = model.is_plausible and isinstance(model.participant, str)
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}") from error

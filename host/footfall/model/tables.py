@@ -34,7 +34,7 @@ COLUMNS = {
     "turn_peak_rate_deg_s turn_to_sit_peak_rate_deg_s fifth_stand_s rise_times_s first_rises_s "
     "last_rises_s minute_distances_m rests rest_s range_pct condition practice course_m "
     "measured_m test_end_s attempts other_score remarks score_range_pct lengths reaction_s "
-    "from_go_s usual",
+    "from_go_s usual no_usual_reason",
     "bouts": "bout date counted start_s end_s duration_s steps turns cadence_steps_min "
     "stride_time_s length_m speed_m_s distance_m local_time flags range_pct",
     "days": "date worn_h valid "
@@ -55,6 +55,7 @@ _WORKING = {
     "stillness": "site start_s end_s",
     "new_postures": "site time_s",
     "undated": "site start_s end_s",
+    "handed_back": "site start_s end_s",
 }
 _TEXT = [
     "site",
@@ -78,6 +79,7 @@ _TEXT = [
     "condition",
     "remarks",
     "usual",
+    "no_usual_reason",
     "local_time",
 ]
 _WHOLE = [
@@ -124,6 +126,12 @@ class Tables:
 def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     parts = [part for part in parts if len(part)]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+
+def as_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """In Python's own types, with None for an empty number."""
+    rows = table.to_dict("records")
+    return [{str(name): None if pd.isna(cell) else cell for name, cell in r.items()} for r in rows]
 
 
 def moments(table: pd.DataFrame) -> Floats:

@@ -45,8 +45,12 @@ class Declared:
     trials: list[Trial] = field(default_factory=list)
     sessions: list[Session] = field(default_factory=list)
     person: Person = field(default_factory=Person)
-    keeps_host_time: bool = True  # without which no stride can be placed in a session
+    zero_s: float | None = None  # from which times are counted, if not from the first row
     details: dict[str, Any] = field(default_factory=dict)  # for the summary
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self.details.get("simulated"))
 
     def completing(self, options: Options) -> Options:
         """The options, filled in with what the capture knows of the person."""

@@ -56,7 +56,7 @@ def read_trials(source: object, notes: Notes) -> list[Trial]:
             own.get("test", ""),
             measured_m=_metres(place, own.get("measured", ""), found.get("measured")),
             course_m=_metres(place, own.get("course", ""), found.get("course")),
-            condition=" ".join(own.get("condition", "").casefold().split()),
+            condition=" ".join(own.get("condition", "").split()) or None,
             practice=practice in _YES if practice else None,
         )
         trials.append(trial)

@@ -51,14 +51,14 @@ def open_signals(
 
 def _of_capture(path: Path, options: Options, notes: Notes) -> tuple[Results, Between]:
     contents = reading.read(path, options, notes)
-    hub_runs = contents.hub_runs
+    hub_runs, zero_s = contents.hub_runs, contents.declared.zero_s or 0
 
     def between(start_s: float, end_s: float) -> dict[str, Floats]:
         found = {}
         with closing(Capture(path)) as capture:
             for site in sorted({own.site for own in hub_runs}, key=SITES.index):
                 own = [hub_run for hub_run in hub_runs if hub_run.run.config.site == site]
-                parts = (part for s in own for part in signal_of(capture, s, hub_runs[0].start_s))
+                parts = (part for s in own for part in signal_of(capture, s, zero_s))
                 found[site] = _inside((rows for _, rows in parts), start_s, end_s)
                 if not len(found[site]):
                     notes.warn(

@@ -13,10 +13,11 @@ from footfall.model.arrays import Floats, Ints
 from footfall.model.calibration import Calibration, count_sizes
 from footfall.model.notes import Notes
 from footfall.model.records import Timeline
+from footfall.options import Options
 from footfall.output import files
 from footfall.output.text import counted
 from footfall.pipeline.captures.hub_runs import HubRun
-from footfall.pipeline.captures.reading import note_damage, worn_runs
+from footfall.pipeline.captures.reading import contents_of, note_damage
 from footfall_edge.detector.config import SITES
 
 _RECORD, _LOST = "export.json", "lost.csv"
@@ -62,13 +63,12 @@ def export(path: Path, folder: Path, notes: Notes) -> dict[str, int]:
     counts: dict[str, int] = {}
     lost: list[_Lost] = []
     with closing(Capture(path)) as capture, files.staged(folder, names, _RECORD) as stage:
-        hub_runs, marks = worn_runs(capture, notes)
+        contents = contents_of(capture, Options(), notes, merges_anyone=True)
+        hub_runs, zero_s = contents.hub_runs, contents.declared.zero_s or 0
         for hub_run in hub_runs:
-            site, zero_s = hub_run.run.config.site, hub_runs[0].start_s
+            site = hub_run.site
             # Samples were due from when a host first asked for them, until the last record.
-            asked_s = max(
-                hub_run.start_s, min((m.time_s for m in marks if m.action == "raw"), default=np.inf)
-            )
+            asked_s = max(hub_run.start_s, capture.journal.raw_since_s)
             timeline, due = hub_run.run.timeline, []
             if asked_s < hub_run.end_s:
                 due = timeline.samples_at(np.array([asked_s, hub_run.end_s])).tolist()
@@ -87,7 +87,7 @@ def export(path: Path, folder: Path, notes: Notes) -> dict[str, int]:
             raise InputError(f"{path} holds no raw samples: they are stored only by record --raw")
         table = pd.DataFrame(sorted(lost), columns=["site", "start_s", "end_s", "samples"])
         files.write_csv(table, stage / _LOST)
-        about = {"start_unix_s": hub_runs[0].start_s, "samples": counts}
+        about = {"start_unix_s": zero_s, "samples": counts}
         files.write_record(about, stage / _RECORD)
     for site, count in table.groupby("site")["samples"].sum().items():
         notes.warn(f"{site} lacks {counted(count, 'sample')}, lost on the way; see {_LOST}")

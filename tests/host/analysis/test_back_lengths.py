@@ -69,9 +69,12 @@ def test_the_feet_teach_a_model_that_serves_the_back_alone(model_file):
     assert not results.summary["warnings"]
 
 
-def test_a_model_warns_of_another_person_and_of_speeds_that_it_never_saw(model_file):
-    told = said(footfall.analyze(back(walking(1.2, 12)), step_model=model_file, participant="P02"))
-    assert "the step model is of P01, and this recording is of P02" in told
+def test_a_model_is_refused_for_another_person_and_warns_of_speeds_it_never_saw(model_file):
+    quick = back(walking(1.2, 12))
+    with pytest.raises(footfall.InputError, match="is of P01, and this recording is of P02"):
+        footfall.analyze(quick, step_model=model_file, participant="P02")
+    assert "far outside that" in said(footfall.analyze(quick, step_model=model_file))
+
     assert "far outside that" in told
 
 

@@ -56,7 +56,7 @@ def test_the_timed_up_and_go_and_its_phases(walker):
     row = trial("TUG", walker, BACK)
     assert row["score"] == pytest.approx(first_lean_to_last_seat_s(walker), abs=0.3)
     phases = row[["rise_s", "walk_out_s", "turn_s", "walk_back_s", "turn_to_sit_s", "sit_s"]]
-    assert phases.sum() == pytest.approx(row["score"], abs=0.001)
+    assert phases.sum() == pytest.approx(row["score"], abs=0.006)  # which has two decimals
     turn = walker.turns.iloc[0]
     assert row["turn_s"] == pytest.approx(turn["end_s"] - turn["start_s"], rel=0.2)
 

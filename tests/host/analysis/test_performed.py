@@ -172,7 +172,7 @@ def test_a_course_gives_the_backs_10_m_walk_and_a_step_model_with_no_height():
         ("2 min rest", {}, ("", "", False)),
         ("TUG warm-up", {}, ("", "", False)),
         ("TUG", {"test": "none"}, ("", "", False)),
-        ("first", {"test": "tug", "condition": "Cane", "practice": "yes"}, ("tug", "cane", True)),
+        ("first", {"test": "tug", "condition": "Cane", "practice": "yes"}, ("tug", "Cane", True)),
     ],
 )
 def test_a_name_and_what_is_declared_give_the_test_and_its_condition(name, declared, expected):

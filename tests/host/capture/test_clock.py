@@ -63,7 +63,7 @@ def test_figures_across_hubs_are_withheld_for_a_walk_that_was_fetched_late(tmp_p
         await bench.record(bench.recorder(tmp_path / "c.db"))
 
     Setup(dict.fromkeys(["left_foot", "right_foot"], walker)).run(job)
-    results = footfall.analyze(tmp_path / "c.db")
+    results = footfall.analyze(tmp_path / "c.db", skip_earlier=False)
     early, late = (bout for _, bout in results.strides.groupby("bout"))
     assert early["flags"].str.contains("clock_uncertain").all()
     assert early[["step_time_s", "double_support_s"]].isna().all(axis=None)

@@ -111,10 +111,11 @@ def test_the_morning_gives_the_figures_of_each_trial(morning, footfall_command):
     assert results.strides["trial"].value_counts()["10 m"] == trials["strides"][0] == 15
     assert results.gaps[["site", "cause"]].to_numpy().tolist() == [["right_foot", "hub_changed"]]
 
-    assert "from before the recording began (20.0 m" in said(results)
-    skipped = footfall.analyze(folder / "P01.db", skip_earlier=True).summary
-    assert results.summary["distance_m"] - skipped["distance_m"] == pytest.approx(20, abs=0.1)
-    next_one = footfall.analyze(folder / "P02.db", skip_earlier=True).summary
+    everything = footfall.analyze(folder / "P01.db", skip_earlier=False)
+    assert "from before the recording began (20.0 m" in said(everything)
+    earlier_m = everything.summary["distance_m"] - results.summary["distance_m"]
+    assert earlier_m == pytest.approx(20, abs=0.1)
+    next_one = footfall.analyze(folder / "P02.db").summary
     assert next_one["bouts"][0]["distance_m"] == pytest.approx(10, abs=0.1)
 
     told = [(event.hub, event.values.get("detail")) for event in events if event.kind == "link"]

@@ -6,7 +6,6 @@ import pytest
 import footfall
 from footfall_sim import Simulation, Stop, Walk, Walker
 from footfall_sim.session.setup import Setup
-from support import said
 
 WALKER = Walker((Walk(10), Stop(5), Walk(20)))
 
@@ -70,7 +69,8 @@ def test_a_later_session_is_not_merged_in_silence(tmp_path):
         await bench.record(bench.recorder(tmp_path / "c.db"))
 
     Setup({"left_foot": Walker((Walk(10), Stop(105), Walk(20)))}).run(job)
-    assert "merge 2 sessions" in said(footfall.analyze(tmp_path / "c.db"))
+    with pytest.raises(footfall.InputError, match="2 sessions, which may be of different people"):
+        footfall.analyze(tmp_path / "c.db")
     for session, metres in ((1, 10), (2, 20)):
         alone = footfall.analyze(tmp_path / "c.db", session=session).summary
         assert (alone["distance_m"], alone["warnings"]) == (pytest.approx(metres, abs=0.1), [])
@@ -86,18 +86,28 @@ def test_a_spare_that_lay_switched_on_is_joined_where_it_took_over(tmp_path):
         bench.hubs["spare"].feed.blocks = (
             Setup({"left_foot": lying}).feed("left_foot", lying).blocks
         )
-        async with bench.recorder(tmp_path / "c.db", ["left_foot"]).running():
+        async with bench.recorder(tmp_path / "c.db", ["left_foot"], "P01").running():
             await asyncio.sleep(18)
-        await bench.record(bench.recorder(tmp_path / "c.db", ["spare"]))
+        await bench.record(bench.recorder(tmp_path / "c.db", ["spare"], "P01"))
 
     Setup({"left_foot": worn}, guests={"spare": "left_foot"}).run(job)
     results = footfall.analyze(tmp_path / "c.db")
     assert results.summary["distance_m"] == pytest.approx(30, abs=0.1)
-    assert "spare-sim took over from left_foot-sim" in said(results)
+    assert results.summary["inputs"]["left_foot"]["hubs"] == ["left_foot-sim", "spare-sim"]
+
+
+def test_two_hubs_that_walked_as_one_site_are_asked_about(tmp_path, footfall_command):
+    setup = Setup({"left_foot": Walker((Walk(6), Stop(35)))}, guests={"theirs": "left_foot"})
+    setup.feeds = {"theirs": Walker((Stop(8), Walk(40)))}
+    setup.run(lambda bench: bench.record(bench.recorder(tmp_path / "c.db")))
+    with pytest.raises(footfall.InputError, match="nothing says whose they were"):
+        footfall.analyze(tmp_path / "c.db")
+    footfall_command("correct", tmp_path / "c.db", "--worn", "left_foot-sim")
+    assert footfall.analyze(tmp_path / "c.db").summary["distance_m"] == pytest.approx(6, abs=0.1)
 
 
 def test_a_second_person_straight_after_the_first_is_another_session(tmp_path):
     for speed in (1.3, 0.7):
         Simulation({"left_foot": Walker((Walk(8),), speed_m_s=speed)}).record(tmp_path / "c.db")
-    sessions = footfall.analyze(tmp_path / "c.db").summary["sessions"]
+    sessions = footfall.analyze(tmp_path / "c.db", participant="P01").summary["sessions"]
     assert [session["speed_m_s"] for session in sessions] == pytest.approx([1.3, 0.7], abs=0.05)

@@ -13,7 +13,7 @@ from .performance import Doing, Episode, Performance
 
 # Stands, of which the hub may have missed one half, with rests between them but no walk.
 _PATTERN = "[RS][RSZH]*"
-_FULL_STAND = 0.6  # a stand is full at this share of the height of the trial's highest
+_FULL_STAND = 0.6  # a stand is full at this share of the upper quartile of the trial's heights
 _SHORT_CYCLE_S = 4  # a stand is not missed in less time than this
 _SLOW_S = 1.8  # a movement that takes longer may be missed, if no pause sets it off
 _NO_PAUSE_S = 0.4
@@ -41,7 +41,10 @@ class Stand:
 
 
 def five_stands(performance: Performance) -> list[Attempt]:
-    """Guralnik et al., J Gerontol 1994, 49:M85-94. The likeliest has the fewest rests within it."""
+    """As the Shirley Ryan AbilityLab's database has it. The likeliest has the fewest rests in it.
+
+    The time to the fifth full stand is that of Guralnik et al., J Gerontol 1994, 49:M85-94.
+    """
     stands = _stands(performance)
     if (full := sum(stand.is_full for stand in stands)) < 5:
         raise NoScore(f"it holds {counted(full, 'full stand')} of five")

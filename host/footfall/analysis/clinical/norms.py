@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from footfall.model.periods import Trial
 
+_PEOPLE = {"female": "women", "male": "men"}
 _PLAIN = ("", "usual", "normal", "comfortable", "preferred")
 
 
@@ -24,7 +25,7 @@ def _each(female: str, male: str) -> dict[str, str]:
 NORMS = {
     "tug": Norm(
         "Bohannon, J Geriatr Phys Ther 2006, 29:64-68",
-        'a mean of {} s, with its 95 % confidence interval, timed from "go"',
+        "a mean of {} s, with its 95 % confidence interval",
         {
             (60, 69): "8.1 (7.1 to 9.0)",
             (70, 79): "9.2 (8.2 to 10.2)",
@@ -33,7 +34,7 @@ NORMS = {
     ),
     "chair-5": Norm(
         "Bohannon, Percept Mot Skills 2006, 103:215-222",
-        'up to {} s on average, timed from "go"',
+        "longer than {} s is worse than average",
         {(60, 69): "11.4", (70, 79): "12.6", (80, 89): "14.8"},
     ),
     "chair-30": Norm(
@@ -45,7 +46,7 @@ NORMS = {
             (70, 74): _each("10 to 15", "12 to 17"),
             (75, 79): _each("10 to 15", "11 to 17"),
             (80, 84): _each("9 to 14", "10 to 15"),
-            (85, 89): _each("8 to 13", "8 to 14"),
+            (85, 89): {"female": "8 to 13"},  # copies of the table disagree about the men
             (90, 94): _each("4 to 11", "7 to 12"),
         },
     ),
@@ -65,18 +66,20 @@ NORMS = {
 }
 
 
-def usual_for(trial: Trial, age: float | None, sex: str | None) -> str:
-    """Nothing for a trial with a condition: the values are of the plain test."""
-    if not (age and (norm := NORMS.get(trial.test))) or trial.condition not in _PLAIN:
-        return ""
+def usual_for(trial: Trial, age: float | None, sex: str | None) -> dict[str, str]:
+    """The column `usual`, or `no_usual_reason`."""
+    if not (norm := NORMS.get(trial.test)):
+        return {"no_usual_reason": "Footfall has none for this test"}
+    if (trial.condition or "").casefold() not in _PLAIN:
+        return {"no_usual_reason": "they are of the plain test, with no condition"}
+    if not age:
+        return {"no_usual_reason": "the age is not given"}
     for (youngest, oldest), values in norm.by_age.items():
-        value = values if isinstance(values, str) else values.get(sex or "")
-        if value and youngest <= age < oldest + 1:
-            people = (
-                "people"
-                if isinstance(values, str)
-                else {"female": "women", "male": "men"}[sex or ""]
-            )
-            figures = norm.wording.format(value)
-            return f"Healthy {people} of {youngest} to {oldest}: {figures} ({norm.source})"
-    return ""
+        if youngest <= age < oldest + 1:
+            if not (isinstance(values, str) or sex):
+                return {"no_usual_reason": "the sex is not given"}
+            if value := values if isinstance(values, str) else values.get(sex or ""):
+                people = "people" if isinstance(values, str) else _PEOPLE[sex or ""]
+                figures = f"{norm.wording.format(value)} ({norm.source})"
+                return {"usual": f"Healthy {people} of {youngest} to {oldest}: {figures}"}
+    return {"no_usual_reason": "none is known for this age"}

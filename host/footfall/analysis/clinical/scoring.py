@@ -88,12 +88,12 @@ def understood(trial: Trial) -> Trial:
         known = ", ".join([*TESTS, NO_TEST])
         raise InputError(f"trial {trial.name}: {trial.test!r} is not one of {known}")
     words, condition = _words(trial.name), trial.condition
-    if test and not condition and named_test(trial.name) == test:
+    if test and condition is None and named_test(trial.name) == test:
         rest = re.sub(rf"(^| )({TESTS[test].typed_as})(?= |$)", " ", words).split()
         condition = " ".join(w for w in rest if w not in _IDLE_WORDS and not w[0].isdigit())
     says_practice = any(word in _PRACTICE_WORDS for word in words.split())
     practice = says_practice if trial.practice is None else trial.practice
-    return replace(trial, test=test or "", condition=condition, practice=practice)
+    return replace(trial, test=test or "", condition=condition or "", practice=practice)
 
 
 def scored(performance: Performance) -> tuple[Figures, list[str]]:
@@ -122,12 +122,15 @@ def scored(performance: Performance) -> tuple[Figures, list[str]]:
             f"it holds more than one attempt ({', '.join(each)}), and the first of these is scored"
         )
     besides = what_else(performance, attempts)
-    row |= best.parts | {"score": best.score, "test_end_s": best.end_s, "attempts": len(attempts)}
+    # A time is known to a sample at best. Left unrounded, the last digits of the hubs' clocks would
+    # settle a tie such as 11.75 s one way live, and the other way afterwards.
+    score = round(best.score, test.decimals + 1)
+    row |= best.parts | {"score": score, "test_end_s": best.end_s, "attempts": len(attempts)}
     row["other_score"] = next((other.score for other in [*readings, *attempts[1:]]), None)
     row["remarks"] = "; ".join(doubts + [f"it also holds {besides}"] * bool(besides))
     if trial.starts_at_go:
         row["reaction_s"] = best.start_s - trial.start_s
-        row["from_go_s"] = best.end_s - trial.start_s if test.unit == "s" else None
+        row["from_go_s"] = round(best.end_s - trial.start_s, 2) if test.unit == "s" else None
     return row, doubts
 
 

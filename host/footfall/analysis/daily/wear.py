@@ -18,14 +18,14 @@ def worn_spans(detected: Detections, spans: dict[str, tuple[float, float]]) -> F
     """When any of these sites was recording, and was not lying on a table."""
     worn = [np.empty((0, 2))]
     for site, (start_s, end_s) in spans.items():
-        stillness, gaps, undated = (
+        stillness, gaps, *away = (
             _of_site(table, site, ["start_s", "end_s"])
-            for table in (detected.stillness, detected.gaps, detected.undated)
+            for table in (detected.stillness, detected.gaps, detected.undated, detected.handed_back)
         )
         # Join a spell of stillness across restarts, and across the pieces in which the hub sent it.
         idle = merged_spans(np.vstack([stillness, gaps]), slack=1)
         postures_s = np.sort(_of_site(detected.new_postures, site, ["time_s"])[:, 0])
-        off = merged_spans(np.vstack([_laid_down(idle, postures_s), gaps, undated]))
+        off = merged_spans(np.vstack([_laid_down(idle, postures_s), gaps, *away]))
         edges = np.concatenate([[start_s], off.ravel(), [end_s]]).clip(start_s, end_s)
         worn.append(edges.reshape(-1, 2))
     return merged_spans(np.vstack(worn))

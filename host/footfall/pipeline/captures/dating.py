@@ -1,9 +1,9 @@
 """Place the boots that no host saw, as after a power cut at home. A hub has no calendar."""
 
 import itertools
+import math
 
-from footfall.capture.database import Mark
-from footfall.capture.marks import declarations
+from footfall.capture.journal import Journal
 
 from .hub_runs import HubRun
 
@@ -12,22 +12,25 @@ _MOST_UNEXPLAINED_S = 6 * 3600
 _APART_S = 60
 
 
-def place_unseen(hub_runs: list[HubRun], marks: list[Mark]) -> None:
+def place_unseen(hub_runs: list[HubRun], journal: Journal) -> None:
     """Put the boots that no host pinged on the host's clock.
 
     Those that cannot be dated go after all the rest, or before it if they surely came first.
     """
-    diary = {said["boot"]: said["unix_s"] for said in declarations(marks) if "boot" in said}
+    diary = journal.restarts_s
     for own in hub_runs:
         if not own.is_dated and own.boot.id in diary:
             own.shift(diary[own.boot.id] - own.start_s)
             own.is_dated = True
     dated = [own for own in hub_runs if own.is_dated]
-    earliest_s = min((own.start_s for own in dated), default=marks[0].time_s if marks else 0)
+    earliest_s = min((own.start_s for own in dated), default=journal.began_s or 0)
     latest_s = max((own.end_s for own in dated), default=earliest_s)
-    for unseen, following in _unseen_in_order(hub_runs, marks):
-        same_hub = [own for own in dated if own.site == unseen[0].site and following]
+    for unseen, following in _unseen_in_order(hub_runs, journal.logged_s):
+        same_hub = [own for own in dated if own.boot.hub == unseen[0].boot.hub]
         before = [own.end_s for own in same_hub if following and own.start_s < following.start_s]
+        between_s = max(before, default=-math.inf), following.start_s if following else latest_s
+        for hub_run in unseen:
+            hub_run.between_s = between_s
         running_s = sum(own.end_s - own.start_s for own in unseen)
         if (
             before
@@ -46,29 +49,25 @@ def place_unseen(hub_runs: list[HubRun], marks: list[Mark]) -> None:
 
 
 def _unseen_in_order(
-    hub_runs: list[HubRun], marks: list[Mark]
+    hub_runs: list[HubRun], logged_s: dict[int, float]
 ) -> list[tuple[list[HubRun], HubRun | None]]:
-    """Each series of unseen boots of one site, with the dated boot that came after it."""
-    logged = {m.text: m.time_s for m in reversed(marks) if m.action == "logged"}
-    order = {
-        text: i
-        for i, text in enumerate(dict.fromkeys(m.text for m in marks if m.action == "logged"))
-    }
+    """Each series of unseen boots of one hub, with the dated boot that came after it."""
+    order = {boot: i for i, boot in enumerate(logged_s)}
     series = []
-    for site in {own.site for own in hub_runs}:
-        own_site = [own for own in hub_runs if own.site == site]
-        in_log = sorted(own_site, key=lambda own: order.get(str(own.boot.id), len(order)))
+    for hub in dict.fromkeys(own.boot.hub for own in hub_runs):
+        of_hub = [own for own in hub_runs if own.boot.hub == hub]
+        in_log = sorted(of_hub, key=lambda own: order.get(own.boot.id, len(order)))
         for is_dated, group in itertools.groupby(in_log, lambda own: own.is_dated):
             if is_dated:
                 continue
             unseen = list(group)
-            fetched_s = logged.get(str(unseen[-1].boot.id), 0)
+            fetched_s = logged_s.get(unseen[-1].boot.id, 0)
             later = in_log[in_log.index(unseen[-1]) + 1 :]
             # The boot that was running when they were fetched came after them, logged or not.
-            after = [own for own in later[:1] if str(own.boot.id) in order]
+            after = [own for own in later[:1] if own.boot.id in order]
             after += [
                 own
-                for own in own_site
+                for own in of_hub
                 if len(own.pinged_s) and own.pinged_s[-1] > fetched_s - _APART_S
             ]
             series.append((unseen, min(after, key=lambda own: own.start_s, default=None)))

@@ -9,7 +9,7 @@ import pandas as pd
 from footfall.analysis.plausibility import check_gravity
 from footfall.capture.database import Boot
 from footfall.errors import InputError
-from footfall.model.arrays import G, length
+from footfall.model.arrays import G, length, within
 from footfall.model.calendar import DAY_S, Calendar, zone_named
 from footfall.model.detections import Detections
 from footfall.model.flags import Flag, add_flag
@@ -27,7 +27,7 @@ from footfall.pipeline.findings import (
 from footfall_edge.detector.config import LEG_SITES, PER_G
 from footfall_edge.link import layout
 
-from .coverage import unaccounted
+from .coverage import due_spans, unaccounted
 from .hub_runs import HubRun
 from .reading import CaptureContents
 
@@ -45,7 +45,9 @@ def detect(capture: CaptureContents, options: Options, notes: Notes) -> Findings
 def _of_site(capture: CaptureContents, site: str, options: Options, notes: Notes) -> InputFindings:
     hub_runs = [hub_run for hub_run in capture.hub_runs if hub_run.site == site]
     last, calendar = hub_runs[-1], _calendar(capture, options)
-    parts = [Detections(gaps=unaccounted(hub_runs, capture.marks, capture.declared.trials))]
+    gaps = unaccounted(hub_runs, capture.journal, capture.declared.trials)
+    between_s = due_spans(hub_runs).ravel()[1:-1]
+    parts = [Detections(gaps=gaps, handed_back=gaps_table(site, between_s, ""))]
     for own in hub_runs:
         _check_methods(own.run, own.boot, options, notes)
         _check_gravity(own, notes)
@@ -55,32 +57,47 @@ def _of_site(capture: CaptureContents, site: str, options: Options, notes: Notes
     volts = (
         np.concatenate([own.run.records(layout.BATTERY)["millivolts"] for own in hub_runs]) / 1000
     )
+    boots = list({hub_run.boot.id: hub_run for hub_run in hub_runs}.values())
     facts = {
         "source": str(capture.path),
-        "boots": len(hub_runs),
-        "restarts": sum(a.boot.hub == b.boot.hub for a, b in itertools.pairwise(hub_runs)),
+        "boots": len(boots),
+        "restarts": sum(a.boot.hub == b.boot.hub for a, b in itertools.pairwise(boots)),
         "hubs": [hub for hub, _ in itertools.groupby(hub_run.boot.hub for hub_run in hub_runs)],
-        "packets": sum(hub_run.packets for hub_run in hub_runs),
-        "records_lost": sum(hub_run.run.lost_records for hub_run in hub_runs),
+        "packets": sum(hub_run.packets for hub_run in boots),
+        "records_lost": sum(hub_run.run.lost_records for hub_run in boots),
         "hub": last.boot.hub,
         "chip": last.boot.settings.get("chip"),
         "rate_hz": last.run.timeline.rate_hz,
         "duration_s": last.end_s - hub_runs[0].start_s,
         "link": last.boot.settings.get("link"),
-        "resets": [own.boot.settings["reset"] for own in hub_runs if "reset" in own.boot.settings],
+        "resets": [own.boot.settings["reset"] for own in boots if "reset" in own.boot.settings],
     }
     if fault := next((f for own in hub_runs[::-1] if (f := own.boot.settings.get("fault"))), None):
         facts["fault"] = fault
     if len(volts):
         facts |= {"lowest_battery_v": volts.min(), "last_battery_v": volts[-1]}
     span_s = hub_runs[0].start_s, max(last.end_s, last.fetched_s)
-    return InputFindings(site, span_s, facts, one_after_another(parts), calendar=calendar)
+    detected = one_after_another(parts)
+    if not options.skip_earlier:
+        detected = _with_strays_flagged(detected, [run for run in capture.held if run.site == site])
+    return InputFindings(site, span_s, facts, detected, calendar=calendar)
+
+
+def _with_strays_flagged(detected: Detections, held: list[HubRun]) -> Detections:
+    spans_s = np.array([run.worn_s for run in held]).reshape(-1, 2)
+
+    def flagged(table: pd.DataFrame) -> pd.DataFrame:
+        table = table.copy(deep=False)
+        if len(table):
+            add_flag(table, ~within(moments(table), spans_s), Flag.BEFORE_RECORDING)
+        return table
+
+    return detected.with_movements(flagged)
 
 
 def _calendar(capture: CaptureContents, options: Options) -> Calendar:
     """A wear period's zone holds, wherever it was collected. With none, it is this computer's."""
-    zones = (mark.text for mark in capture.marks if mark.action == "zone" and mark.text)
-    name, end_s = options.time_zone or next(zones, ""), max(own.end_s for own in capture.hub_runs)
+    name, end_s = options.time_zone or capture.journal.zone, max(r.end_s for r in capture.hub_runs)
     return Calendar.in_zone(zone_named(name) if name else None, capture.hub_runs[0].start_s, end_s)
 
 
@@ -118,4 +135,4 @@ def _check_methods(run: Run, boot: Boot, options: Options, notes: Notes) -> None
     if wanted and not used:
         raise InputError(f"{option} is done on the hub, and {boot.hub} was deployed without it")
     if used and not wanted:
-        notes.assume(f"{boot.hub} was deployed with {option}")
+        notes.assume(f"{boot.hub} was deployed with the published method, and not the default")

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from footfall.capture.clock import fit_timeline
-from footfall.capture.database import Boot, Capture, Mark
+from footfall.capture.database import Boot, Capture
 from footfall.errors import InputError
 from footfall.model.arrays import Floats, length
+from footfall.model.custody import Custody
 from footfall.model.decoder import split_packets
 from footfall.model.notes import Notes
 from footfall.model.records import Gap, Run
@@ -20,6 +21,7 @@ _WALKING = {
     layout.TURN: "start",
     layout.TRANSITION: "start",
 }
+_OF_THE_WEARER = _WALKING | {layout.TRIGGER: "sample"}
 _UNKNOWN_S = 60.0  # a round trip so long that the hub's times are never compared with another's
 
 
@@ -32,7 +34,11 @@ class HubRun:
     packets: int
     pinged_s: Floats
     in_step: bool  # its clock kept pace with the host's
-    worn_s: tuple[float, float] = (-math.inf, math.inf)  # narrower if it shared its site
+    worn_s: tuple[float, float] = (-math.inf, math.inf)  # narrower once it is cut to a custody
+    custody: Custody | None = None
+    due_s: tuple[float, float] = (-math.inf, math.inf)  # that custody's edges, on this run's clock
+    # For a run that no host saw: the end of the seen one before it, and the start of the next.
+    between_s: tuple[float, float] | None = None
     fetched_s: float = -math.inf  # the hub was seen to hold nothing from before this
     is_dated: bool = True
     shifts_s: tuple[float, float] = (0, 0)  # how wrong its times may be, if its neighbours date it
@@ -48,30 +54,32 @@ class HubRun:
 
     @property
     def walked_s(self) -> Floats:
-        samples = [self.run.records(kind)[name] for kind, name in _WALKING.items()]
-        return self.run.timeline(np.concatenate(samples))
+        """When it made each stride or step. Turning alone may be a hub in somebody's hand."""
+        strides, steps = self.run.records(layout.STRIDE), self.run.records(layout.STEP)
+        return self.run.timeline(np.append(strides["end"], steps["sample"]))
 
     def limit(self, start_s: float, end_s: float) -> None:
         self.fetched_s = min(self.fetched_s, end_s)
         self.start_s, self.end_s = max(self.start_s, start_s), min(self.end_s, end_s)
         self.worn_s = max(self.worn_s[0], start_s), min(self.worn_s[1], end_s)
-        for kind, name in _WALKING.items():
+        for kind, name in _OF_THE_WEARER.items():
             times_s = self.run.timeline(self.run.records(kind)[name])
             self.run.keep(kind, (times_s > start_s) & (times_s <= end_s))
-        ends_s = self.run.timeline(np.array([gap.end for gap in self.run.gaps]))
+        first, last = self.run.timeline.samples_at(np.array([self.start_s, self.end_s])).tolist()
         self.run.gaps = [
-            g for g, t in zip(self.run.gaps, ends_s, strict=True) if start_s < t <= end_s
+            Gap(max(gap.start, first), min(gap.end, last), gap.cause)
+            for gap in self.run.gaps
+            if gap.end > first and gap.start <= last
         ]
 
 
-def load_hub_runs(capture: Capture, marks: list[Mark], notes: Notes) -> list[HubRun]:
+def load_hub_runs(capture: Capture, notes: Notes) -> list[HubRun]:
     """Every boot's records. One that no host pinged is on its own clock, and is not `is_dated`."""
     loaded = [own for boot in capture.boots() if (own := _load(capture, boot, notes))]
-    by_id = {str(own.boot.id): own for own in loaded}
-    is_whole = not (capture.damage["packets"] or capture.missing_bytes)
-    for mark in marks if is_whole else []:  # what was fetched may since have been lost
-        if mark.action == "fetched" and (own := by_id.get(mark.text)) and own.in_step:
-            own.fetched_s = max(own.fetched_s, mark.time_s)
+    if not (capture.damage["packets"] or capture.missing_bytes):  # else it may since have been lost
+        for hub_run in loaded:
+            if hub_run.in_step:
+                hub_run.fetched_s = capture.journal.fetched_s.get(hub_run.boot.id, -math.inf)
     return loaded
 
 

@@ -1,4 +1,4 @@
-"""Where several hubs were set up for one site, choose by which of them was walking."""
+"""Where several hubs were recorded as one site, a spare takes over only from one that stopped."""
 
 import copy
 import itertools
@@ -6,60 +6,75 @@ import math
 
 import numpy as np
 
-from footfall.errors import InputError
+from footfall.errors import InputError, WhoseHubError
 from footfall.model.arrays import within
 from footfall.model.notes import Notes
-from footfall.output.text import counted
 
 from .hub_runs import HubRun
 
-_STRAPPING_ON_S = 5  # before its first record, a hub that takes over is taken to be worn
+STRAPPING_ON_S = 5  # before its first stride, a hub that takes over is taken to be worn
+_FEWEST_RECORDS = 4  # a hub that is only handled may make fewer strides or steps than this
 
 
 def worn_in_turn(hub_runs: list[HubRun], notes: Notes) -> list[HubRun]:
     """In order of time, with no two of one site at once."""
     worn = []
-    for site in dict.fromkeys(own.site for own in hub_runs):
-        worn += _of_site([own for own in hub_runs if own.site == site], notes)
-    return sorted(worn, key=lambda own: own.start_s)
+    for site in dict.fromkeys(run.site for run in hub_runs):
+        of_site = sorted((run for run in hub_runs if run.site == site), key=lambda run: run.start_s)
+        worn += _chosen(of_site, notes) if _has_rivals(of_site) else of_site
+    return sorted(worn, key=lambda run: run.start_s)
 
 
-def _of_site(hub_runs: list[HubRun], notes: Notes) -> list[HubRun]:
-    hub_runs, site = sorted(hub_runs, key=lambda own: own.start_s), hub_runs[0].site
-    for before, after in itertools.combinations(hub_runs, 2):
-        if before.boot.hub == after.boot.hub and min(before.end_s, after.end_s) - after.start_s > 1:
-            raise InputError(f"two runs of {before.boot.hub} both recorded the {site} at once")
-    moved = {own.boot.hub for own in hub_runs if len(own.walked_s)} or {hub_runs[0].boot.hub}
-    for hub in sorted({own.boot.hub for own in hub_runs} - moved):
-        notes.assume(f"{hub} is left out: it was a second {site} hub, and did not move")
+def _has_rivals(of_site: list[HubRun]) -> bool:
+    for one, other in itertools.combinations(of_site, 2):
+        if one.boot.hub != other.boot.hub:
+            if min(one.due_s[1], other.due_s[1]) - max(one.due_s[0], other.due_s[0]) > 1:
+                return True
+        elif one.boot.id != other.boot.id and _were_on_line_at_once(one, other):
+            raise InputError(f"two hubs named {one.boot.hub} both recorded the {one.site} at once")
+    return False
+
+
+def _were_on_line_at_once(one: HubRun, other: HubRun) -> bool:
+    first_s = max(run.pinged_s.min(initial=math.inf) for run in (one, other))
+    return bool(min(run.pinged_s.max(initial=-math.inf) for run in (one, other)) > first_s + 1)
+
+
+def _chosen(of_site: list[HubRun], notes: Notes) -> list[HubRun]:
+    site, counts = of_site[0].site, dict.fromkeys((run.boot.hub for run in of_site), 0)
+    for run in of_site:
+        counts[run.boot.hub] += len(run.walked_s)
+    moved = [hub for hub in counts if counts[hub] >= _FEWEST_RECORDS]
+    moved = moved or [max(counts, key=counts.__getitem__)]
+    for hub in sorted(counts.keys() - set(moved)):
+        notes.assume(f"{hub} is left out: it was a second {site} hub, and did not walk")
+    of_site = [run for run in of_site if run.boot.hub in moved]
     if len(moved) == 1:
-        return [own for own in hub_runs if own.boot.hub in moved]
+        return of_site
 
-    # The hub that walked most gets the site from its first record to its last. Each of the others,
-    # in turn, gets what time is left.
-    claimed, records = np.empty((0, 2)), []
-    for own in sorted(hub_runs, key=lambda own: -len(own.walked_s)):
-        walked_s = own.walked_s
-        is_free = ~within(walked_s, claimed)
-        records += [(time_s, own) for time_s in walked_s[is_free].tolist()]
-        if unused := int((~is_free).sum()):
-            notes.warn(
-                f"{own.boot.hub} was moving while another hub was worn as {site}, and "
-                f"{counted(unused, 'record')} from then had to be left out"
+    walked = sorted(
+        ((t, run) for run in of_site for t in run.walked_s.tolist()), key=lambda r: r[0]
+    )
+    turns = [(run, [t for t, _ in same]) for run, same in itertools.groupby(walked, lambda r: r[1])]
+    for (before, _), (after, times_s) in itertools.pairwise(turns):
+        if before.boot.hub != after.boot.hub and _was_sampling(before, times_s[0]):
+            raise WhoseHubError(
+                f"{' and '.join(moved)} both walked as the {site}, and nothing says whose they "
+                "were. Say which was worn, or in which order, with footfall correct --worn HUB",
+                site,
+                tuple(moved),
             )
-        if len(walked_s):
-            claimed = np.vstack([claimed, [walked_s.min() - 0.5, walked_s.max() + 0.5]])
-    records.sort(key=lambda record: record[0])
-    turns = [
-        (own, [t for t, _ in group]) for own, group in itertools.groupby(records, lambda r: r[1])
-    ]
-    pieces = [copy.deepcopy(own) for own, _ in turns]
+    pieces = [copy.deepcopy(run) for run, _ in turns]
     for i, (before, after) in enumerate(itertools.pairwise(pieces)):
         if before.boot.hub != after.boot.hub:
             last_s, first_s = turns[i][1][-1], turns[i + 1][1][0]
-            stayed_on = before.end_s > first_s + _STRAPPING_ON_S
             before.limit(-math.inf, last_s)
-            after.limit(max(last_s, first_s - _STRAPPING_ON_S), math.inf)
-            text = f"{after.boot.hub} took over from {before.boot.hub} as {site}"
-            notes.warn(f"{text}, though that one stayed on") if stayed_on else notes.assume(text)
+            after.limit(max(last_s, first_s - STRAPPING_ON_S), math.inf)
+            notes.assume(f"{after.boot.hub} took over from {before.boot.hub} as {site}")
     return pieces
+
+
+def _was_sampling(hub_run: HubRun, time_s: float) -> bool:
+    gaps = np.array([(gap.start, gap.end) for gap in hub_run.run.gaps]).reshape(-1, 2)
+    in_a_gap = within(np.array([time_s]), hub_run.run.timeline(gaps))[0]
+    return time_s < hub_run.end_s and not in_a_gap

@@ -28,8 +28,8 @@ def read(inputs: Inputs, options: Options) -> Sources:
     sources = resolve(inputs)
     for site in {*(options.per_site or {}), *(options.calibration or {})} - sources.keys():
         raise InputError(f"an option is given for {site}, which is not among the inputs")
-    if options.skip_earlier or options.session:
-        raise InputError("--skip-earlier and --session are for captures; for files, give --start")
+    if options.session:
+        raise InputError("--session is for captures; for files, give --start and --end")
     return sources
 
 

@@ -11,12 +11,14 @@ from footfall.analysis.clinical.scoring import known_distances
 from footfall.analysis.label.rows import label_steps
 from footfall.analysis.leg_shares import Spans
 from footfall.analysis.trunk import lengths, teaching
+from footfall.errors import InputError
 from footfall.model.detections import Detections
 from footfall.model.notes import Notes
 from footfall.model.periods import Trial
 from footfall.model.step_model import StepModel
 from footfall.model.tables import joined
 from footfall.options import Options
+from footfall.pipeline.findings import Declared
 
 from .periods import Periods
 from .trials import performance_in
@@ -33,22 +35,31 @@ class StepModels:
 
 
 def with_back_lengths(
-    detected: Detections, trials: list[Trial], periods: Periods, spans: Spans, notes: Notes
+    detected: Detections,
+    trials: list[Trial],
+    periods: Periods,
+    spans: Spans,
+    declared: Declared,
+    notes: Notes,
 ) -> tuple[Detections, StepModels]:
     """The steps are labelled already. Their phases depend on their lengths, and are found again."""
     options = periods.options
     given = StepModel.load(Path(options.step_model)) if options.step_model else None
-    steps = detected.back_steps
-    if steps.empty:
+    if given:
+        _check_owner(given, options, declared.is_simulated, notes)
+    if detected.back_steps.empty:
         return detected, StepModels()
     height_m = options.back_height or (given.back_height_m if given else None)
-    rough_m = lengths.with_lengths(steps, height_m or _USUAL_HEIGHT_M, given)["length_m"]
+    rough_m = lengths.with_lengths(detected.back_steps, height_m or _USUAL_HEIGHT_M, given)[
+        "length_m"
+    ]
     detected = replace(detected, trunk_steps=detected.trunk_steps.assign(rough_length_m=rough_m))
     steps, performances = (
         detected.back_steps,
         [performance_in(t, detected, periods, spans) for t in trials],
     )
     taught = _taught(detected, performances, height_m or _USUAL_HEIGHT_M, options, notes)
+    taught = taught and replace(taught, simulated=declared.is_simulated)
     used = given or taught
     if not (height_m := used.back_height_m if used else height_m):
         return detected, StepModels()
@@ -61,11 +72,11 @@ def with_back_lengths(
             "the lower back's hub sent steps without sums, so their lengths are a pendulum's, "
             "which may be twice too long in slow walking. Run footfall deploy again"
         )
-    if given:
-        _check_owner(given, options, notes)
     others = detected.trunk_steps[detected.trunk_steps["site"] != "lower_back"]
     every = joined([steps, others]).sort_values("time_s", kind="stable", ignore_index=True)
-    return replace(detected, trunk_steps=every), StepModels(used, taught)
+    return replace(detected, trunk_steps=every), StepModels(
+        used, None if declared.person.is_withdrawn else taught
+    )
 
 
 def _taught(
@@ -97,13 +108,15 @@ def _taught(
         return None
 
 
-def _check_owner(model: StepModel, options: Options, notes: Notes) -> None:
+def _check_owner(model: StepModel, options: Options, is_simulated: bool, notes: Notes) -> None:
+    if model.simulated and not is_simulated:
+        raise InputError("the step model was taught by a simulation, and this recording is real")
     if model.participant and options.participant and model.participant != options.participant:
-        notes.warn(
+        raise InputError(
             f"the step model is of {model.participant}, and this recording is of "
             f"{options.participant}. Another person's model gives wrong lengths"
         )
-    elif not (model.participant and options.participant):
+    if not (model.participant and options.participant):
         whose = f" of {model.participant}" * bool(model.participant)
         notes.assume(f"the step model{whose} is this walker's own")
 

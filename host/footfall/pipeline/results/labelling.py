@@ -55,11 +55,12 @@ def label(findings: Findings, options: Options, notes: Notes) -> Labelled:
         notes.assume("left and right are exchanged, as was declared")
         inputs = [_with_sides_swapped(given) for given in inputs]
     inputs = sorted(inputs, key=lambda given: INPUT_NAMES.index(given.site))
-    declared, zero_s = findings.declared, min((given.span_s[0] for given in inputs), default=0.0)
+    declared, first_s = findings.declared, min((given.span_s[0] for given in inputs), default=0.0)
+    zero_s = first_s if declared.zero_s is None or not inputs else declared.zero_s
     spans = {own.site: (own.span_s[0] - zero_s, own.span_s[1] - zero_s) for own in inputs}
     duration_s = max((end_s for _, end_s in spans.values()), default=0)
     sessions = [session.counted_from(zero_s) for session in declared.sessions]
-    periods = Periods(options, duration_s, sessions if declared.keeps_host_time else [])
+    periods = Periods(options, first_s - zero_s, duration_s, sessions)
     calendar = next((own.calendar.counted_from(zero_s) for own in inputs if own.calendar), None)
     if options.started_at:
         calendar = Calendar.starting_at(options.started_at, options.time_zone, duration_s)
@@ -71,11 +72,11 @@ def label(findings: Findings, options: Options, notes: Notes) -> Labelled:
     trials = [trial.counted_from(zero_s) for trial in declared.trials]
     if options.trials is not None:
         trials = read_trials(options.trials, notes)
-    trials = placed(trials, periods, sessions)
+    trials = placed(trials, periods)
 
     detected = _on_one_clock(inputs, zero_s, periods)
     detected = _with_labels(detected, spans, options, notes)
-    detected, step_models = with_back_lengths(detected, trials, periods, spans, notes)
+    detected, step_models = with_back_lengths(detected, trials, periods, spans, declared, notes)
     detected = replace(with_trial_names(detected, trials), gaps=periods.touching(detected.gaps))
     findings = replace(findings, inputs=inputs)
     return Labelled(findings, detected, spans, periods, trials, calendar, step_models)

@@ -44,6 +44,8 @@ def measure(labelled: Labelled, notes: Notes) -> Measured:
     bouts = bouts_table(detected, labelled.calendar, "lower_back" in spans)
     by_day = pd.DataFrame()
     if labelled.calendar:
+        for trial in figures["trials"]:
+            trial["local_time"] = labelled.calendar.written(np.array([trial["start_s"]]))[0][11:]
         by_day, of_week = _days(labelled, tables.conform("bouts", bouts), labelled.calendar)
         figures |= of_week
         warnings.check_days(by_day, notes)
@@ -62,7 +64,7 @@ def _days(
     start_s, end_s = periods.span_s
     # What has no date was put before or after all the rest, and is on no day.
     for first_s, last_s in merged_spans(detected.undated[["start_s", "end_s"]].to_numpy(float), 61):
-        if last_s >= periods.duration_s - 1:
+        if last_s >= periods.last_s - 1:
             end_s = max(start_s + 1, min(end_s, first_s - 60))
         else:
             start_s = min(end_s - 1, max(start_s, last_s + 60))

@@ -1,9 +1,8 @@
-"""Which of the findings the options keep, and which session each belongs to."""
+"""Which of the findings the options keep, and the figures of a capture's parts."""
 
-import itertools
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,16 +10,14 @@ import pandas as pd
 from footfall.analysis.measure.metrics import Figures
 from footfall.analysis.measure.walker import ALWAYS, headlines
 from footfall.errors import InputError
-from footfall.model.arrays import Bools, Floats, Ints
+from footfall.model.arrays import Bools, Floats
 from footfall.model.detections import Detections
-from footfall.model.flags import Flag, add_flag
+from footfall.model.flags import Flag, has
 from footfall.model.notes import Notes
 from footfall.model.periods import Session
 from footfall.model.tables import moments
 from footfall.options import Options
 from footfall.output.text import counted, figure
-
-SYNC_S = 15  # a session went on for up to this long after its last clock reading
 
 
 @dataclass(frozen=True)
@@ -28,85 +25,57 @@ class Periods:
     """Times are those of the results. Files have no sessions."""
 
     options: Options
-    duration_s: float
+    first_s: float
+    last_s: float
     sessions: list[Session]
 
     def __post_init__(self) -> None:
-        if (self.options.start or 0) >= self.duration_s > 0:
-            raise InputError(f"--start is beyond the recording's {self.duration_s:.1f} s")
-        if (self.options.session or 0) > len(self.sessions):
-            raise InputError(f"--session is too high: there are {len(self.sessions)}")
+        if (self.options.start or 0) >= self.last_s > 0:
+            raise InputError(f"--start is beyond the recording's {self.last_s:.1f} s")
 
     @property
     def span_s(self) -> tuple[float, float]:
-        start_s, end_s = self.options.start or 0, min(self.options.end or math.inf, self.duration_s)
-        if number := self.options.session:
-            start_s = max([start_s, *(s.end_s + SYNC_S for s in self.sessions[: number - 1])])
-            start_s = min(start_s, max(self.options.start or 0, self.sessions[number - 1].start_s))
-            end_s = min(end_s, self.sessions[number - 1].end_s + SYNC_S)
-        if self.options.skip_earlier and self.sessions:
-            start_s = max(start_s, self.sessions[int(self.options.session or 1) - 1].start_s)
-        return start_s, max(start_s, end_s)
+        start_s = max(self.options.start or 0, self.first_s)
+        return start_s, max(start_s, min(self.options.end or math.inf, self.last_s))
 
     def keeps(self, times_s: Floats) -> Bools:
-        kept = (times_s >= (self.options.start or -math.inf)) & (
-            times_s <= (self.options.end or math.inf)
-        )
-        if self.options.session:
-            kept &= self._session_of(times_s) == self.options.session - 1
-        return kept & ~self.are_earlier(times_s) if self.options.skip_earlier else kept
-
-    def _session_of(self, times_s: Floats) -> Ints:
-        """Walking between two sessions was fetched by the second."""
-        ends = [min(a.end_s + SYNC_S, b.start_s) for a, b in itertools.pairwise(self.sessions)]
-        return np.searchsorted(ends, times_s)
-
-    def are_earlier(self, times_s: Floats) -> Bools:
-        starts = np.array([session.start_s for session in self.sessions] or [-math.inf])
-        return times_s < starts[self._session_of(times_s)]
+        start_s, end_s = self.options.start or -math.inf, self.options.end or math.inf
+        return (times_s >= start_s) & (times_s <= end_s)
 
     def selected(self, table: pd.DataFrame) -> pd.DataFrame:
-        table = table[self.keeps(moments(table))].reset_index(drop=True)
-        if "flags" in table:
-            add_flag(table, self.are_earlier(moments(table)), Flag.BEFORE_RECORDING)
-        return table
+        return table[self.keeps(moments(table))].reset_index(drop=True)
 
     def touching(self, gaps: pd.DataFrame) -> pd.DataFrame:
         """The gaps that overlap the time that the options keep."""
-        start_s, end_s = self.span_s
-        kept = (gaps["end_s"] >= start_s - 1e-3) | (start_s == 0)
-        return gaps[kept & ((gaps["start_s"] <= end_s + 1e-3) | (end_s == self.duration_s))]
+        start_s, end_s = self.options.start or -math.inf, self.options.end or math.inf
+        return gaps[(gaps["end_s"] >= start_s - 1e-3) & (gaps["start_s"] <= end_s + 1e-3)]
 
     def summarise(self, detected: Detections, sees_turns: bool, notes: Notes) -> Figures:
-        """Figures for what a capture holds besides one session's walking, with a warning."""
+        """The figures of each session, and of any walking from outside them that was asked for."""
 
-        def headline(wanted: Callable[[Floats], Bools]) -> Figures:
-            only = detected.with_movements(lambda table: table[wanted(moments(table))])
+        def headline(wanted: Callable[[pd.DataFrame], Bools]) -> Figures:
+            only = detected.with_movements(lambda table: table[wanted(table)])
             return headlines(only, ALWAYS, sees_turns)[0]
 
         figures: Figures = {}
-        if not self.sessions:
-            return figures
-        earlier = headline(self.are_earlier)
-        if earlier["measured_by"]:
-            figures["before_recording"] = earlier
-            figures["while_recording"] = headline(lambda t: ~self.are_earlier(t))
-            notes.warn(
-                f"the figures include walking from before the recording began "
-                f"({_extent(earlier)}), which the hubs had kept. --skip-earlier leaves it out"
-            )
-        sessions = [
-            {"session": i + 1, **asdict(session)}
-            | headline(lambda t, i=i: self._session_of(t) == i)  # type: ignore[misc]
-            for i, session in enumerate(self.sessions if self.sessions[1:] else [])
-        ]
-        if len(walked := [session for session in sessions if session["measured_by"]]) > 1:
-            figures["sessions"] = sessions
-            listed = "; ".join(f"{session['session']}: {_extent(session)}" for session in walked)
-            notes.warn(
-                f"the figures merge {len(walked)} sessions, which may be of different people or "
-                f"days ({listed}). Give --session {walked[-1]['session']} for the last alone"
-            )
+        if not self.options.skip_earlier:
+            earlier = headline(lambda table: has(table, Flag.BEFORE_RECORDING))
+            if earlier["measured_by"]:
+                figures["before_recording"] = earlier
+                figures["while_recording"] = headline(lambda t: ~has(t, Flag.BEFORE_RECORDING))
+                notes.warn(
+                    "as was asked, the figures include walking from before the recording began "
+                    f"({_extent(earlier)}), which may be somebody else's"
+                )
+        if len(self.sessions) > 1:
+            spans_s = np.array([(session.start_s, session.end_s) for session in self.sessions])
+            figures["sessions"] = [
+                {"session": s.number, "participant": s.participant}
+                | {"start_s": s.start_s, "end_s": s.end_s, **of_session}
+                for s, of_session in zip(
+                    self.sessions, headlines(detected, spans_s, sees_turns), strict=True
+                )
+            ]
         return figures
 
 

@@ -1,8 +1,6 @@
 """trials.csv: each trial's figures, and its score if it is one of the clinical tests."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,29 +17,27 @@ from footfall.model.arrays import Floats
 from footfall.model.detections import Detections
 from footfall.model.flags import Flag
 from footfall.model.notes import Notes
-from footfall.model.periods import Session, Trial
+from footfall.model.periods import Trial, with_own_names
 from footfall.model.tables import moments
 
-from .periods import SYNC_S, Periods
+from .periods import Periods
 
 _DECLARED = ("condition", "practice", "course_m", "measured_m")
 _SLACK_S = 1.0  # by which a trial may overrun its recording, as times typed by hand do
 
 
-def placed(trials: list[Trial], periods: Periods, sessions: list[Session]) -> list[Trial]:
-    """Those that the options keep, each with an end, a participant and a name of its own."""
+def placed(trials: list[Trial], periods: Periods) -> list[Trial]:
+    """Those that the options keep, each with an end and a name of its own."""
     kept = []
     for trial in with_own_names(trials):
-        session = next((s for s in reversed(sessions) if s.start_s <= trial.start_s), None)
-        trial = replace(
-            understood(trial),
-            course_m=trial.course_m or periods.options.course,
-            participant=session.participant if session else None,
-        )
+        trial = replace(understood(trial), course_m=trial.course_m or periods.options.course)
+        later_s = [s.end_s for s in periods.sessions if s.end_s > trial.start_s]
         if trial.end_s == math.inf:
-            last_s = min(periods.duration_s, session.end_s + SYNC_S if session else math.inf)
+            last_s = min(later_s, default=periods.last_s)
             trial = replace(trial, end_s=max(last_s, trial.start_s), was_stopped=False)
-        if periods.keeps(np.linspace(trial.start_s, trial.end_s, 50)).any():
+        is_of_session = trial.start_s < periods.last_s and trial.end_s > periods.first_s
+        is_kept = periods.keeps(np.linspace(trial.start_s, trial.end_s, 50)).any()
+        if is_kept and (is_of_session or not periods.options.session):
             kept.append(trial)
     return kept
 
@@ -81,13 +77,14 @@ def trials_table(
 
     rows, figures = [], headlines(detected, spans_s, "lower_back" in spans)
     for i, (trial, own) in enumerate(zip(trials, figures, strict=True)):
-        start_s, end_s, participant = trial.start_s, trial.end_s, trial.participant
-        is_recorded = start_s > -_SLACK_S and end_s < periods.duration_s + _SLACK_S
+        start_s, end_s = trial.start_s, trial.end_s
+        participant = periods.options.participant if periods.sessions else None
+        is_recorded = start_s > -_SLACK_S and end_s < periods.last_s + _SLACK_S
         conditions = {
             Flag.GAP: ((gaps_s[:, 0] < end_s) & (gaps_s[:, 1] > start_s)).any(),
             Flag.NEVER_STOPPED: not trial.was_stopped,
             Flag.CUT_OFF: not (
-                periods.keeps(spans_s[i]).all() and (is_recorded or participant is not None)
+                periods.keeps(spans_s[i]).all() and (is_recorded or bool(periods.sessions))
             ),
             Flag.NO_WALKING: not (own["measured_by"] or i in moved),
         }
@@ -95,23 +92,15 @@ def trials_table(
         if flags:
             notes.warn(f"trial {trial.name}: {', '.join(f.word for f in flags).replace('_', ' ')}")
         own |= {"trial": trial.name, "start_s": start_s, "end_s": end_s}
+        own |= {"marked_s": trial.marked_s} if trial.marked_s else {}
         row = own | {"duration_s": end_s - start_s, "participant": participant, "flags": int(flags)}
         row |= {name: getattr(trial, name) for name in _DECLARED}
         if trial.test:
             columns, doubts = scored(performance_in(trial, detected, periods, spans))
-            row |= columns | {"usual": usual_for(trial, periods.options.age, periods.options.sex)}
+            row |= columns | usual_for(trial, periods.options.age, periods.options.sex)
             if "no_score_reason" in row:
                 notes.warn(f"trial {trial.name} has no score: {row['no_score_reason']}")
             for doubt in doubts:
                 notes.warn(f"trial {trial.name}: {doubt}")
         rows.append(row)
     return pd.DataFrame(rows), figures
-
-
-def with_own_names(trials: list[Trial]) -> Iterator[Trial]:
-    """Each with a name of its own."""
-    seen: Counter[str] = Counter()
-    for number, trial in enumerate(trials, 1):
-        name = trial.name or str(number)
-        seen[name] += 1
-        yield replace(trial, name=name if seen[name] == 1 else f"{name} ({seen[name]})")

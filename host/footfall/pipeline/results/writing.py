@@ -31,19 +31,23 @@ def write(measured: Measured, options: Options, notes: Notes) -> Results:
         "days": measured.days,
     }
     start_s, end_s = measured.labelled.periods.span_s
-    summary = {"footfall": version("footfall"), "duration_s": end_s - start_s}
+    summary: Figures = {"footfall": version("footfall"), "duration_s": end_s - start_s}
     summary |= measured.figures | findings.declared.details
     summary["inputs"] = {given.site: given.facts for given in findings.inputs}
-    if (named := options.participant) and summary.setdefault("participant", named) != named:
-        notes.warn(f"the capture is of the participant {summary['participant']}, not {named}")
+    if options.participant:
+        summary["participant"] = options.participant
     known = measured.labelled.periods.options
     summary |= {name: getattr(known, name) for name in ("age", "sex") if getattr(known, name)}
     models = measured.labelled.step_models
     for name, model in (("step_model", models.taught), ("step_model_used", models.used)):
         summary |= {name: model.as_stored()} if model else {}
-    summary |= {"options": _beyond_defaults(options), **asdict(notes)}
+    summary |= {"options": _beyond_defaults(options), "assumptions": notes.assumptions}
+    summary |= {"warnings": notes.warnings, "doubts": [asdict(doubt) for doubt in notes.doubts]}
+    published = {name: tables.conform(name, rows[name]) for name in tables.COLUMNS}
+    for figures, row in zip(summary["trials"], tables.as_rows(published["trials"]), strict=True):
+        figures |= row
     return Results(
-        **{name: tables.conform(name, rows[name]) for name in tables.COLUMNS},
+        **published,
         summary=_for_json(summary),
         _inputs=(*findings.paths, *options.files),
     )
