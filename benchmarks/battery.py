@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import footfall
-from footfall.bridge.collecting import WearPeriod, collect
+from footfall.bridge.collecting import collect
+from footfall.bridge.keeper import Intent
 from footfall_sim import Rise, Sensor, Sit, Stop, Turn, Walk, Walker
 from footfall_sim.hubs.feeds import Feed
 from footfall_sim.hubs.meter import BATTERY_MAH, CURRENTS, UNKNOWN, Meter
@@ -28,20 +29,20 @@ def at_home(laps: int, walker: Walker = HALF_THE_TIME) -> tuple[Meter, footfall.
     feed = Feed("BMI270", _HOME_RATE_HZ, blocks, duration_s=laps * walker.duration_s)
     settings = {"lower_back": {"home": True, "board": "m5sticks3", "rate_hz": _HOME_RATE_HZ}}
 
-    async def visit(bench: Bench, start: WearPeriod | None) -> None:
-        recorder = bench.recorder(capture, participant="P01", purpose="collect")
+    async def visit(bench: Bench, intent: Intent) -> None:
+        recorder = bench.recorder(capture, participant="P01", intent=intent, zone="UTC")
         async with recorder.running():
-            await collect(recorder, start, 100, lambda: None)
+            await collect(recorder, 100)
 
     async def job(bench: Bench) -> Meter:
         hub, loop, meter = bench.hubs["lower_back"], asyncio.get_running_loop(), Meter()
-        await visit(bench, WearPeriod("P01", "UTC"))
+        await visit(bench, Intent.START_WEEK)
         await asyncio.sleep(walker.duration_s - loop.time())
         hub.meter.seconds.clear()
         await asyncio.sleep(bench.end_s - loop.time())
         meter.seconds.update(hub.meter.seconds)
         hub.set_pin(hub.board["button_pin"], 0)
-        await visit(bench, None)
+        await visit(bench, Intent.COLLECT)
         return meter
 
     with tempfile.TemporaryDirectory() as scratch:

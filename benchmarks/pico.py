@@ -13,7 +13,8 @@ from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 from typing import Any
 
-from footfall.bridge.recorder import Recorder
+from footfall.bridge.clock import Clock
+from footfall.bridge.recorder import Recorder, links_to
 from footfall_sim import Stop, Walk, Walker
 from footfall_sim.hubs.feeds import Feed
 from footfall_sim.pico.board import SCL, SDA, Pico
@@ -63,7 +64,7 @@ async def deploy_with_radio(pico: Pico, site: str, *more: str) -> str:
 def recorder(pico: Pico, capture: Path, **more: Any) -> Recorder:
     """The real bridge, on the board's clock."""
     clock: Callable[[], float] = asyncio.get_running_loop().unix_time  # type: ignore[attr-defined]
-    return Recorder([pico.cable.address], capture, clock=clock, **more)
+    return Recorder(links_to([pico.cable.address]), capture, Clock(clock, clock), **more)
 
 
 def recording(pico: Pico, capture: Path, raw: bool = False) -> AbstractAsyncContextManager[Any]:

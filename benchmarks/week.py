@@ -24,7 +24,8 @@ import pandas as pd
 
 import battery
 import footfall
-from footfall.bridge.collecting import WearPeriod, collect
+from footfall.bridge.collecting import collect
+from footfall.bridge.keeper import Intent
 from footfall.model.arrays import Floats, within
 from footfall_sim import Sensor, Stairs, Stop, Turn, Walk, Walker
 from footfall_sim.board import wire
@@ -103,11 +104,11 @@ def wear(
     """Each cut is a time after which the next write is cut, and for how long."""
     outcome, feed = Outcome(), Feed("LSM6DSOX", RATE_HZ, life.blocks(), duration_s=life.duration_s)
 
-    async def visit(bench: Bench, start: WearPeriod | None, limit_s: float | None = None) -> bool:
-        recorder = bench.recorder(capture, participant="P01" * bool(start), purpose="collect")
+    async def visit(bench: Bench, intent: Intent, limit_s: float | None = None) -> bool:
+        recorder = bench.recorder(capture, participant="P01", intent=intent, zone=ZONE)
         try:
             async with recorder.running(), asyncio.timeout(limit_s):
-                return not await collect(recorder, start, 700, lambda: None)
+                return not await collect(recorder, 700)
         except TimeoutError:
             return False
 
@@ -115,7 +116,7 @@ def wear(
         hub, loop = bench.hubs[SITE], cast(VirtualLoop, asyncio.get_running_loop())
         loop.set_date(life.start.timestamp() - BOOT_LEAD_S + loop.time())
         hub.crystal_error, hub.first_ticks = 40e-6, 2**30 - 1_000_000
-        await visit(bench, WearPeriod("P01", ZONE))
+        await visit(bench, Intent.START_WEEK)
         for time_s, off_s in cuts:
             loop.call_at(time_s, hub.cut_power_in_a_write, off_s)
         for part in range(1, 9):
@@ -128,8 +129,8 @@ def wear(
         outcome.flushes, outcome.asleep_s, began_s = hub.flushes, hub.light_sleep_s, loop.time()
         hub.set_pin(hub.board["button_pin"], 0)
         loop.call_later(1, hub.set_pin, hub.board["button_pin"], 1)
-        if not await visit(bench, None, 15):  # the first collection is cut short
-            await visit(bench, None)
+        if not await visit(bench, Intent.END_WEEK, 15):  # the first collection is cut short
+            await visit(bench, Intent.END_WEEK)
         outcome.collecting_s = loop.time() - began_s
 
     settings = {SITE: {"home": True, "board": "m5stickc-plus2"}}

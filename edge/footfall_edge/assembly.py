@@ -28,6 +28,8 @@ def assemble(reset_cause: str) -> Port:
     ring = bytearray(_OUTBOX_BYTES if heap.free_bytes() > _ROOMY_BYTES else _LEAST_OUTBOX_BYTES)
     about = {"name": settings["name"], "board": settings["board"], "reset": reset_cause}
     about["home"], about["fault"] = settings["home"], restarts.last_fault()
+    if settings.get("simulated"):
+        about["simulated"] = True
     radio = _start_radio(about) if settings["key"] else None
 
     from .hub import Hub

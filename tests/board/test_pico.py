@@ -14,6 +14,7 @@ import footfall
 import pico as rig
 from children import FOOTFALL, child, until
 from footfall.bridge.collecting import collect
+from footfall.bridge.keeper import Intent
 from footfall.model.arrays import within
 from footfall_sim import Sensor, Stop, Turn, Walk, Walker
 from footfall_sim.hubs.feeds import Feed
@@ -119,9 +120,9 @@ def test_the_next_deploy_mends_one_that_was_cut_short(tmp_path, image, footfall_
 
 
 async def collect_the_log(pico, capture):
-    recorder = rig.recorder(pico, capture, purpose="collect")
+    recorder = rig.recorder(pico, capture, intent=Intent.COLLECT)
     async with recorder.running():
-        assert not await collect(recorder, None, 60, lambda: None)
+        assert not await collect(recorder, 60)
     return footfall.analyze(capture)
 
 

@@ -7,7 +7,8 @@ import pytest
 
 import battery
 import footfall
-from footfall.bridge.collecting import WearPeriod, collect
+from footfall.bridge.collecting import collect
+from footfall.bridge.keeper import Intent
 from footfall.deploy.build import check_version, chip_files
 from footfall.deploy.flashing import NeedsFlashing, flashing_steps
 from footfall.errors import FootfallError
@@ -30,10 +31,10 @@ def at_home(job, walker=STILL, link="ble", board="m5sticks3", home=True):
     return Setup({SITE: walker}, link, chip=chip, settings=settings, outlasting=True).run(with_hub)
 
 
-async def collected(bench, capture, start=None):
-    recorder = bench.recorder(capture, participant="P01", purpose="collect")
+async def collected(bench, capture, intent=Intent.COLLECT):
+    recorder = bench.recorder(capture, participant="P01", intent=intent, zone="UTC")
     async with recorder.running():
-        assert not await collect(recorder, start, 60, lambda: None)
+        assert not await collect(recorder, 60)
     return next(iter(recorder.health.values()))
 
 
@@ -158,7 +159,7 @@ def test_a_wake_wire_that_fails_is_noticed_and_done_without(tmp_path):
 @pytest.mark.parametrize("board", [name for name, row in BOARDS.items() if "battery" in row])
 def test_a_low_battery_saves_the_log_and_switches_off(tmp_path, board):
     async def job(bench, hub):
-        await collected(bench, tmp_path / "c.db", WearPeriod("P01", "UTC"))
+        await collected(bench, tmp_path / "c.db", Intent.START_WEEK)
         await asyncio.sleep(bench.end_s - 5)
         hub.set_battery(3200)
         await asyncio.sleep(30)

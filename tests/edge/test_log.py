@@ -10,7 +10,10 @@ import pytest
 import footfall
 import hub_cost
 import week
-from footfall.bridge.collecting import WearPeriod, collect
+from footfall.bridge.collecting import collect
+from footfall.bridge.over_bluetooth import Bluetooth
+from footfall_sim.links.bleak_backend import backends
+from footfall.bridge.keeper import Intent
 from footfall.capture.log import read_chunks
 from footfall_sim import Stop, Walk, Walker
 from footfall_sim.board import wire
@@ -22,10 +25,12 @@ SITE = "left_foot"
 RUNNER = Walker((Walk(3 * 330),), speed_m_s=3, cadence=180)
 
 
-async def collected(bench, capture, start=None, participant=""):
-    recorder = bench.recorder(capture, participant=participant, purpose="collect")
+async def collected(bench, capture, zone="", participant=""):
+    """With a zone, it starts a week."""
+    intent = Intent.START_WEEK if zone else Intent.COLLECT
+    recorder = bench.recorder(capture, participant=participant, intent=intent, zone=zone)
     async with recorder.running():
-        return await collect(recorder, start, 100, lambda: None), recorder.health
+        return await collect(recorder, 100), recorder.health
 
 
 @pytest.mark.slow
@@ -129,7 +134,7 @@ def test_a_hub_at_home_sleeps_and_loses_no_stride_to_it(tmp_path, chip):
         hub = bench.hubs[SITE]
         await asyncio.sleep(bench.end_s)
         assert hub.light_sleep_s > bench.end_s - 65
-        assert not (await bench.recorder(tmp_path / "none.db")._bluetooth.scan(2))
+        assert not (await Bluetooth(*backends(bench.air)).scan(2))
         hub.set_pin(9, 0)
         await collected(bench, tmp_path / "c.db")
 
@@ -142,7 +147,7 @@ def test_a_hub_at_home_sleeps_and_loses_no_stride_to_it(tmp_path, chip):
 
 def test_a_wear_period_travels_with_the_hub_and_goes_to_nobody_elses_capture(tmp_path):
     async def job(bench):
-        await collected(bench, tmp_path / "start.db", WearPeriod("P01", "Asia/Tokyo"), "P01")
+        await collected(bench, tmp_path / "start.db", "Asia/Tokyo", "P01")
         await asyncio.sleep(bench.end_s)
         with pytest.raises(footfall.LinkError, match="holds the wear period of P01"):
             await collected(bench, tmp_path / "P02.db", participant="P02")
@@ -161,7 +166,7 @@ def test_walking_between_two_long_power_cuts_is_kept_and_put_on_no_day(tmp_path)
 
     async def job(bench):
         hub, loop = bench.hubs[SITE], asyncio.get_running_loop()
-        await collected(bench, tmp_path / "c.db", WearPeriod("P01", "UTC"), "P01")
+        await collected(bench, tmp_path / "c.db", "UTC", "P01")
         for lap in (1, 2):
             await asyncio.sleep(lap * walker.duration_s - loop.time())
             hub.reboot()

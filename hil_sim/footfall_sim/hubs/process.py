@@ -20,7 +20,7 @@ _CANNOT_START = b"Footfall cannot start: "
 _SURROUNDINGS = ("radio_works", "radio_starts", "wake_wire_works", "has_cable", "battery_mv")
 
 
-class Link(Protocol):
+class Connection(Protocol):
     """The board's radio or its cable."""
 
     address: str
@@ -44,7 +44,7 @@ class SimulatedHub:
     ) -> None:
         self.feed, self.folder = feed, folder
         self.board = board  # its row, with the pins that its IMU is on
-        self.links: list[Link] = []
+        self.links: list[Connection] = []
         self.in_range = True
         self.crystal_error = self.sleep_clock_error = 0.0
         self.flushes = 0
@@ -119,6 +119,10 @@ class SimulatedHub:
     def set_pin(self, pin: int, level: int) -> None:
         self.tell(wire.frame(wire.PIN_IN, bytes([pin, level])))
         self._stirred.set()
+
+    def press_button(self, seconds: float = 0.3) -> None:
+        self.set_pin(self.board["button_pin"], 0)
+        asyncio.get_running_loop().call_later(seconds, self.set_pin, self.board["button_pin"], 1)
 
     def stall(self, seconds: float) -> None:
         """Hold the firmware up, as a blocked write would."""

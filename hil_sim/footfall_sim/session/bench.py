@@ -12,7 +12,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
+from footfall.bridge.clock import Clock
 from footfall.bridge.events import Event
+from footfall.bridge.link import Link
 from footfall.bridge.over_bluetooth import Bluetooth
 from footfall.bridge.recorder import Recorder
 from footfall.capture.database import Capture
@@ -23,7 +25,7 @@ from footfall_edge.boards import BOARDS, board_row
 from footfall_edge.link import messages
 from footfall_sim.hubs.feeds import Feed
 from footfall_sim.hubs.interpreter import Interpreter
-from footfall_sim.hubs.process import Link, SimulatedHub
+from footfall_sim.hubs.process import Connection, SimulatedHub
 from footfall_sim.links.air import Air, Peripheral
 from footfall_sim.links.bleak_backend import backends
 from footfall_sim.links.cable import PtyCable, SocketCable
@@ -37,7 +39,7 @@ BOOT_LEAD_S = 1.5  # the hubs are up before their first sample
 _STARTING_S = 0.9
 _LAST_RECORDS_S = 2.0  # after the last sample
 _LAST_SAMPLES_S = 16.0  # for those that are asked for again
-_LAST_POLL_S = 0.3  # a hub may not have read the samples of this last moment of its recording
+_LAST_SAMPLE_S = 0.05  # by which the hub's own time for its last sample may be later
 _BETWEEN_RUNS_S = 30
 _LONGEST_DRAIN_S = 600
 _BREAKOUT_PINS = (0, 5, 4)
@@ -58,6 +60,7 @@ class Bench:
     faults: Faults
     seed: int
     folder: Path
+    flash: Path | None = None  # where the hubs' files are kept, if they are to outlast the run
     hubs: dict[str, SimulatedHub] = field(default_factory=dict)
     keys: dict[str, bytes] = field(default_factory=dict)
     tally: Counter[str] = field(default_factory=Counter)  # of the faults that happened
@@ -83,9 +86,10 @@ class Bench:
         board = feed.settings.get("board") or board_with(feed.chip)
         row = board_row(board)
         pins = row["i2c"] = row["i2c"] or _BREAKOUT_PINS
-        files = self.folder / label
-        files.mkdir()
+        files = (self.flash or self.folder) / label
+        files.mkdir(parents=True, exist_ok=True)
         settings = {"format": hub_settings.FORMAT, "name": name, "board": board, "i2c": pins}
+        settings["simulated"] = True
         is_open = feed.settings.pop("plain_link", False)
         if link == "ble":
             self.keys[name] = chance.randbytes(16 if is_open else messages.SEALING_KEY_BYTES)
@@ -96,7 +100,7 @@ class Bench:
         for file_name, data in chip_files(feed.chip).items():
             (files / file_name).write_bytes(data)
         hub = self.hubs[label] = SimulatedHub(interpreter, self.folder, files, feed, row)
-        made: Link
+        made: Connection
         if link == "ble":
             made = Peripheral(self.air, name, hub, self.faults, chance, self.tally)
         else:
@@ -113,19 +117,12 @@ class Bench:
         loop = cast(VirtualLoop, asyncio.get_running_loop())
         # An earlier simulation into the same file may have run ahead of the real clock.
         with suppress(FootfallError), closing(Capture(capture)) as earlier:
-            pinged_s = [sync[0] for boot in earlier.boots() for sync in earlier.syncs(boot)]
-            if max(pinged_s, default=0) > loop.unix_time():
-                loop.leap_to(max(pinged_s) + _BETWEEN_RUNS_S)
-        return Recorder(
-            [self.addresses[label] for label in labels or self.hubs],
-            capture,
-            Bluetooth(*backends(self.air)),
-            self.keys,
-            loop.unix_time,
-            participant,
-            self._is_raw,
-            **more,
-        )
+            if earlier.heard_s() > loop.unix_time():
+                loop.leap_to(earlier.heard_s() + _BETWEEN_RUNS_S)
+        bluetooth, clock = Bluetooth(*backends(self.air)), Clock(loop.unix_time, loop.time)
+        addresses = [self.addresses[label] for label in labels or self.hubs]
+        links = [Link(address, bluetooth, lambda: self.keys) for address in addresses]
+        return Recorder(links, capture, clock, participant, self._is_raw, **more)
 
     async def record(
         self, recorder: Recorder, on_event: Callable[[Event], None] | None = None
@@ -135,9 +132,9 @@ class Bench:
 
         async def drained() -> None:
             await asyncio.sleep(self.end_s + _LAST_RECORDS_S - loop.time())
-            ended_s = loop.unix_time()
+            ended_s = recorder.clock()
             while not all(h.is_empty and h.heard_s >= ended_s for h in recorder.health.values()):
-                if loop.unix_time() - ended_s > _LONGEST_DRAIN_S:
+                if recorder.clock() - ended_s > _LONGEST_DRAIN_S:
                     states = "; ".join(
                         f"{hub}: {h.state} {h.detail}" for hub, h in recorder.health.items()
                     )
@@ -154,8 +151,11 @@ class Bench:
                         on_event(event)
 
             await first_of(drained(), listen())
-            first_end_s = min(hub.feed.start_s + hub.feed.duration_s for hub in self.hubs.values())
-            await recorder.finish(0, loop.unix_time() - loop.time() + first_end_s - _LAST_POLL_S)
+            for hub in self.hubs.values():  # each one's part ends with its recording
+                if (address := hub.links[0].address) in recorder.health and not hub.feed.outlasts:
+                    since_s = loop.time() - hub.feed.start_s - hub.feed.duration_s
+                    recorder.release(address, recorder.clock() - since_s + _LAST_SAMPLE_S)
+            await recorder.finish(_LAST_RECORDS_S)
             await first_of(asyncio.sleep(0), listen())
 
     async def run(self) -> None:
@@ -190,11 +190,11 @@ async def set_up(
     faults: Faults,
     seed: int,
     interpreter: Interpreter,
+    flash: Path | None = None,
 ) -> AsyncIterator[Bench]:
     async with AsyncExitStack() as stack:
-        bench = Bench(
-            faults, seed, Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="footfall-")))
-        )
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="footfall-")))
+        bench = Bench(faults, seed, folder, flash)
         interpreter.install(bench.folder)
         first_s = min(feed.start_s for feed in feeds.values())
         for site, feed in feeds.items():

@@ -6,6 +6,7 @@ import os
 from collections.abc import AsyncIterator, Callable, Coroutine, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeVar
 
 from footfall.bridge.keys import store_key
@@ -47,6 +48,7 @@ class Setup:
     raw: bool = False
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # more, by hub
     outlasting: bool = False  # the sensors lie still after their recordings, and do not stop
+    flash: Path | None = None  # a folder in which the hubs' files outlast the run
     notes: Notes = field(default_factory=Notes)
 
     def __post_init__(self) -> None:
@@ -69,7 +71,8 @@ class Setup:
         loop = VirtualLoop(speed, self.catches_up)
 
         async def main() -> T:
-            async with set_up(feeds, links, self.faults, self.seed, self.interpreter) as bench:
+            made = set_up(feeds, links, self.faults, self.seed, self.interpreter, self.flash)
+            async with made as bench:
                 loop.begin()
                 return await first_of(job(bench), bench.run())
 

@@ -14,8 +14,9 @@ from footfall.analysis.trunk.steps import trunk_steps
 from footfall.analysis.trunk.transitions import transitions
 from footfall.analysis.trunk.turns import BODY_TURN_DEG, trunk_turns
 from footfall.capture.clock import fit_timeline
-from footfall.capture.database import Boot, Mark, Sync
-from footfall.capture.marks import pin_marks
+from footfall.capture.database import Boot, Sync
+from footfall.capture.journal import Mark
+from footfall.capture.trials import pin_marks
 from footfall.model import tables
 from footfall.model.flags import spelled
 from footfall.model.notes import Notes

@@ -20,6 +20,7 @@ _STATUS_BYTES = struct.calcsize(messages.STATUS_FORMAT)
 _TRIES = 40
 _RETRY_S = 0.25
 _FAULT = b"Footfall cannot start: "
+_SET_UP_ELSEWHERE = "it was set up on another computer, and must be set up again on this one"
 T = TypeVar("T")
 
 
@@ -79,7 +80,8 @@ async def _prove_key(
     if (key := keys.get(channel.name)) is None:
         raise LinkError(
             f"there is no key for {channel.name} in {key_file()}. Copy that file from the "
-            "computer that deployed it, or plug the hub in and give its port: a cable needs no key"
+            "computer that deployed it, or plug the hub in and give its port: a cable needs no key",
+            _SET_UP_ELSEWHERE,
         )
     offers_seal = reply[0] == messages.CHALLENGE and reply[1] > messages.OPEN_PROTOCOL
     if len(key) != messages.SEALING_KEY_BYTES:
@@ -90,7 +92,8 @@ async def _prove_key(
     else:
         raise LinkError(
             f"{channel.name} was deployed sealed, but what answers to that name offers an open "
-            "link. It may be an impostor. If it was deployed anew elsewhere, copy that key file"
+            "link. It may be an impostor. If it was deployed anew elsewhere, copy that key file",
+            _SET_UP_ELSEWHERE,
         )
 
     def verdict(message: bytes) -> bytes | None:
@@ -101,18 +104,21 @@ async def _prove_key(
     if reply[0] == messages.REFUSED:
         raise LinkError(
             f"{channel.name} refuses this computer's key. Plug it in and give its port, as a cable "
-            "needs no key. For a new key, run footfall deploy again, which keeps its log"
+            "needs no key. For a new key, run footfall deploy again, which keeps its log",
+            _SET_UP_ELSEWHERE,
         )
     return reply
+
+
+async def ask_status(channel: Channel) -> Status:
+    return await _ask(channel, struct.pack(messages.PING_FORMAT, messages.PING, 0), Status.parse)
 
 
 async def blink(channel: Channel) -> None:
     """On a hub that has been greeted."""
     for _ in range(2):  # either may be lost
         await channel.send(bytes([messages.BLINK]))
-        status = await _ask(
-            channel, struct.pack(messages.PING_FORMAT, messages.PING, 0), Status.parse
-        )
+        status = await ask_status(channel)
     if status.health & messages.NO_LED:
         raise LinkError("this hub has no LED that it can use: deploy it with --led-pin")
 

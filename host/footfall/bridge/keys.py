@@ -7,7 +7,7 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from footfall.errors import LinkError
-from footfall.output.files import staged
+from footfall.output.files import write_private
 
 _FORMAT = 1
 
@@ -26,12 +26,12 @@ def load_keys(path: Path | None = None) -> dict[str, bytes]:
             raise LinkError(f"{path} is from a later Footfall: upgrade to use it")
         return {name: bytes.fromhex(key) for name, key in stored["keys"].items()}
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        raise LinkError(f"the hubs' keys in {path} cannot be read: {error}") from error
+        raise LinkError(
+            f"the hubs' keys in {path} cannot be read: {error}", "the hubs' keys cannot be read"
+        ) from error
 
 
 def store_key(name: str, key: bytes, path: Path | None = None) -> None:
     path = path or key_file()
     keys = {hub: value.hex() for hub, value in (load_keys(path) | {name: key}).items()}
-    with staged(path.parent) as stage:
-        (stage / path.name).touch(mode=0o600)
-        (stage / path.name).write_text(json.dumps({"format": _FORMAT, "keys": keys}, indent=1))
+    write_private(path, json.dumps({"format": _FORMAT, "keys": keys}, indent=1).encode())

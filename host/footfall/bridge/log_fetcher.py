@@ -2,17 +2,16 @@
 
 import json
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
-from footfall.capture.database import Boot, Capture, Mark
+from footfall.capture.database import Boot, Capture
+from footfall.capture.journal import Action, Mark
 from footfall.capture.log import Chunk, read_chunks
-from footfall.capture.marks import other_than
-from footfall.errors import LinkError
 from footfall_edge.link import log, messages
 
 from .log_transfer import LogTransfer
+from .wear import WearNote
 
 _AGAIN_S = 0.5
 _NOTE_PROGRESS_BYTES = 32_768
@@ -24,18 +23,17 @@ class LogFetcher:
     The capture records its progress, so that a later run can resume.
     """
 
-    def __init__(self, capture: Capture, clock: Callable[[], float], participant: str) -> None:
-        self._capture, self._clock, self._participant = capture, clock, participant
+    def __init__(self, capture: Capture, clock: Callable[[], float]) -> None:
+        self._capture, self._clock = capture, clock
         self._transfer: LogTransfer | None = None
         self._info = b""
         self._noted = self._last_boot = 0
         self.packets = 0
-        # The period that a new one is to follow. Anything left in the log is still its wearer's.
-        self.last_wear: Mapping[str, Any] | None = None
         self.is_ours = False  # enough is stored to show that it is nobody else's wear period
 
-    def resume(self, boot: Boot) -> None:
+    def resume(self, boot: Boot, on_note: Callable[[WearNote], None]) -> None:
         """On each new connection: the log may have changed meanwhile."""
+        self._on_note = on_note
         self._boot, self._is_current, self._asked_s = boot, False, -_AGAIN_S
 
     @property
@@ -47,7 +45,8 @@ class LogFetcher:
         if message[0] == messages.LOG_STATUS and len(message) == 13:
             _, size, name = struct.unpack(messages.LOG_STATUS_FORMAT, message)
             if not (self._transfer and self._transfer.name == name and self._transfer.end <= size):
-                self._noted, self._last_boot = min(self._stored_before(name), size), 0
+                stored = self._capture.journal.log_offsets.get(name.hex(), 0)
+                self._noted, self._last_boot = min(stored, size), 0
                 self._transfer, self.is_ours = LogTransfer(name, self._noted), False
             self._transfer.size, self._is_current = size, True
         elif (
@@ -60,8 +59,6 @@ class LogFetcher:
 
     def requests(self, now_s: float) -> list[bytes]:
         """Store what has come, and return what to say to the hub now."""
-        if self.last_wear:
-            self.take_wear(self._boot.hub, self.last_wear)
         transfer = self._transfer if self._is_current else None
         if transfer and transfer.end < transfer.size:
             if not (request := transfer.request(now_s)):
@@ -76,13 +73,9 @@ class LogFetcher:
         self._store(transfer)
         if self._noted:  # older firmware gives its next log the same name
             self._noted = 0
-            self._mark("log", f"{transfer.name.hex()} 0")
+            self._mark(Action.LOG, f"{transfer.name.hex()} 0")
         boot = self._boot.settings["boot"]
         return [struct.pack(messages.FREE_LOG_FORMAT, messages.FREE_LOG, boot, transfer.size), ask]
-
-    def _stored_before(self, name: bytes) -> int:
-        noted = (mark.text.split() for mark in self._capture.marks() if mark.action == "log")
-        return {own: int(offset) for own, offset in noted}.get(name.hex(), 0)
 
     def _store(self, transfer: LogTransfer) -> None:
         chunks, used = read_chunks(bytes(transfer.data), transfer.end >= transfer.size)
@@ -98,7 +91,7 @@ class LogFetcher:
         is_due = transfer.start - self._noted >= _NOTE_PROGRESS_BYTES
         if is_due and transfer.end < transfer.size and not self._info:
             self._noted = transfer.start
-            self._mark("log", f"{transfer.name.hex()} {transfer.start}")
+            self._mark(Action.LOG, f"{transfer.name.hex()} {transfer.start}")
 
     def _take_info(self, chunk: Chunk) -> None:
         self._info = self._info[: chunk.number] + chunk.payload
@@ -116,30 +109,18 @@ class LogFetcher:
     def _take_packets(self, chunk: Chunk) -> None:
         if chunk.boot != self._last_boot:
             self._last_boot, self._logged = chunk.boot, self._boot_of(chunk)
-            self._mark("logged", str(self._logged.id))  # the order of the boots helps to date them
+            self._mark(Action.LOGGED, str(self._logged.id))  # the boots' order helps to date them
         packets = list(chunk.packets)
         self._capture.store(self._logged, packets, [])
         self.packets += len(packets)
 
     def _take_note(self, chunk: Chunk) -> None:
-        note: dict[str, Any] = json.loads(chunk.payload)
-        self.take_wear(self._boot.hub, note)
-        host_s, ticks_ms, round_trip_s = note["sync"]
-        self._capture.store(
-            self._boot_of(chunk), [], [(float(host_s), ticks_ms, float(round_trip_s))]
-        )
+        note = WearNote.from_hub(json.loads(chunk.payload))
+        self._on_note(note)
+        if note.sync:
+            host_s, ticks_ms, round_trip_s = note.sync
+            sync = float(host_s), ticks_ms, float(round_trip_s)
+            self._capture.store(self._boot_of(chunk), [], [sync])
 
-    def take_wear(self, hub: str, note: Mapping[str, Any]) -> None:
-        """Mark the capture as this wear period's, or refuse if it is somebody else's."""
-        marks, wearer = self._capture.marks(), note["participant"]
-        if other := other_than(wearer, [*marks, Mark(0, "collect", self._participant)]):
-            raise LinkError(
-                f"{hub} holds the wear period of {wearer}, and this capture is of {other}. "
-                f"First collect it to the file of {wearer}"
-            )
-        for action, text in (("wear", wearer), ("zone", note["zone"])):
-            if (mark := Mark(float(note["since"]), action, text)) not in marks:
-                self._capture.add_mark(mark)
-
-    def _mark(self, action: str, text: str) -> None:
-        self._capture.add_mark(Mark(self._clock(), action, text))
+    def _mark(self, action: Action, text: str) -> None:
+        self._capture.add_marks(Mark(self._clock(), action, text))

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 from footfall.errors import FootfallError
@@ -36,7 +37,7 @@ _OF_A_LEG, _OF_A_TRUNK = ("contact", "stride"), ("contact", "step", "turn")
 class Outlets:
     """Call it with every event. A hub's streams appear as it connects, before its first event."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, clock: Callable[[], float] = time.time) -> None:
         """`source` tells recordings apart, and lets an inlet find one again that was restarted."""
         try:
             import pylsl
@@ -44,7 +45,7 @@ class Outlets:
             raise FootfallError(
                 "--lsl needs pylsl: install Footfall with its extra, lsl"
             ) from error
-        self._lsl, self._source = pylsl, source
+        self._lsl, self._source, self._clock = pylsl, source, clock
         self._marks = self._outlet("trials", "Markers", _MARKS, "string")
         self._outlets: dict[tuple[str | None, str], Any] = {}
 
@@ -60,7 +61,7 @@ class Outlets:
     def __call__(self, event: Event) -> None:
         if event.site:
             self._open(event.site)
-        stamp_s = event.time_s - time.time() + self._lsl.local_clock()
+        stamp_s = event.time_s - self._clock() + self._lsl.local_clock()
         if event.kind == "trial":
             self._marks.push_sample([event.values[name] for name in _MARKS], stamp_s)
         elif outlet := self._outlets.get((event.site, event.kind)):

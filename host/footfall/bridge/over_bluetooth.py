@@ -26,6 +26,9 @@ _NO_PERMISSION = (
 )
 
 
+_PLAINLY = "Bluetooth is switched off on this computer, or Footfall is not allowed to use it"
+
+
 @contextmanager
 def _adapter_errors() -> Iterator[None]:
     try:
@@ -33,14 +36,15 @@ def _adapter_errors() -> Iterator[None]:
     except BleakBluetoothNotAvailableError as error:
         remedy = _NO_PERMISSION if error.reason.name.startswith("DENIED") else _NO_ADAPTER
         raise LinkError(
-            f"Bluetooth is not available: {error.args[0].rstrip('.')}. {remedy}"
+            f"Bluetooth is not available: {error.args[0].rstrip('.')}. {remedy}", _PLAINLY
         ) from error
     except (BleakError, OSError, EOFError) as error:
         denied = isinstance(error, PermissionError) or "AccessDenied" in str(error)
         if isinstance(error, BleakDBusError) and "InProgress" in str(error):
             raise Interrupted("the adapter is busy") from error
         raise LinkError(
-            f"Bluetooth is not available: {error}. {_NO_PERMISSION if denied else _NO_ADAPTER}"
+            f"Bluetooth is not available: {error}. {_NO_PERMISSION if denied else _NO_ADAPTER}",
+            _PLAINLY,
         ) from error
 
 

@@ -62,7 +62,9 @@ def open_port(address: str, may_come_back: bool = False) -> serial.SerialBase:
             remedy = "may not be opened by you. On Linux, join the dialout group and log in again"
         else:
             remedy = f"cannot be opened ({text}). Check the cable; footfall scan lists the ports"
-        raise LinkError(f"{address} {remedy}") from error
+        raise LinkError(
+            f"{address} {remedy}", "its cable is out, or is in use by another program"
+        ) from error
     if address.startswith("socket://"):  # small writes must not wait for each other
         plain = socket.socket(fileno=port.fileno())
         plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

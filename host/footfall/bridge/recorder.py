@@ -3,36 +3,40 @@
 import asyncio
 import itertools
 import os
-import time
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Iterable, Mapping
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, suppress
+from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Protocol
 
-from footfall.capture.database import Boot, Capture, Mark, Sync
+from footfall.capture.database import Boot, Capture, Sync
 from footfall.capture.excerpt import CONTEXT_PACKETS
-from footfall.capture.marks import checked, declaring
+from footfall.capture.journal import Action, Mark, Statement
+from footfall.capture.trials import checked
 from footfall.errors import InputError, LinkError, OutputError
 from footfall.model.calendar import local_zone
+from footfall.model.custody import TICKS_WRAP_MS, Edge
 from footfall.model.periods import Trial
 
-from .channel import Channel, Interrupted
+from .clock import Clock
+from .collecting import collect
 from .events import Event, LiveDecoder
-from .greeting import greet
-from .health import Health
-from .keys import load_keys
+from .health import Health, LinkState
+from .keeper import Intent, Keeper, Owed
+from .link import Link, Meeting
 from .log_fetcher import LogFetcher
 from .over_bluetooth import Bluetooth
-from .over_serial import is_serial, serial_channel
 from .samples import SampleCollector
 from .scores import Bookmarks, live_score
 from .stream import Stream
 from .visit import Visit
 
 _Live = tuple[LiveDecoder, SampleCollector | None]
-_RETRY_S = 0.5
+_OWED_PATIENCE_S = 90
+_MOST_DRIFT = 0.01  # of a hub's clock, even asleep; beyond it, the host's clock was set
 _STALE_S = 0.5  # a contact that is any older would be a false cue
 _MOST_EVENTS = 10_000  # a slow reader loses the oldest events; the capture loses nothing
 _LAST_RECORDS_S = 4.0  # the wait, on leaving a recording, for what its hubs still hold
@@ -56,8 +60,13 @@ def record(
     Iterating raises `OutputError` if the capture cannot be written, and `LinkError` once every hub
     has failed for good. One hub's failure is a "link" event. `raw` also stores the samples.
     """
-    addresses = [hubs] if isinstance(hubs, str) else list(hubs)
-    return Recorder(addresses, Path(capture), participant=participant, raw=raw).running()
+    links = links_to([hubs] if isinstance(hubs, str) else hubs)
+    return Recorder(links, Path(capture), participant=participant, raw=raw).running()
+
+
+def links_to(addresses: Iterable[str]) -> list[Link]:
+    bluetooth = Bluetooth()
+    return [Link(address, bluetooth) for address in addresses]
 
 
 class Recording(Protocol):
@@ -82,77 +91,98 @@ class Recording(Protocol):
 class Recorder:
     def __init__(
         self,
-        addresses: list[str],
+        links: list[Link],
         path: Path,
-        bluetooth: Bluetooth | None = None,
-        keys: Mapping[str, bytes] | None = None,
-        clock: Callable[[], float] = time.time,
+        clock: Clock | None = None,
         participant: str = "",
         raw: bool = False,
-        purpose: str = "record",
+        intent: Intent = Intent.RECORD,
+        zone: str = "",
     ) -> None:
-        """`purpose` is "record", or "collect" where nobody is walking for this recording."""
-        if not addresses or len(set(addresses)) < len(addresses):
+        self.health = {link.address: Health() for link in links}
+        if not links or len(self.health) < len(links):
             raise InputError("name each hub once; footfall scan lists them")
-        self.health = {address: Health() for address in addresses}
-        self._path, self._bluetooth, self._clock = path, bluetooth or Bluetooth(), clock
-        self._keys = (
-            load_keys() if keys is None and not all(map(is_serial, addresses)) else keys or {}
-        )
+        self.path, self.intent, self.zone = path, intent, zone
+        self.clock = clock.afresh() if clock else Clock()
+        self._links = links
         self._events: deque[Event] = deque(maxlen=_MOST_EVENTS)
         self._stirred = asyncio.Event()
         self.visit, self._raw = Visit(str(participant or "").strip()), raw
         self.course_m: float | None = None  # for each trial that is started without one
         self.listeners: list[Callable[[Event], None]] = []  # each hears every event at once
-        self._started_s = clock()
-        self._tasks: list[asyncio.Task[None]] = []
+        self.met_s: dict[str, float] = {}  # when each hub's custody was settled
+        self.settled: list[Path] = []  # other captures, which got what the hubs held for them
+        self._started_s = self.clock()
+        self._tasks: dict[str, asyncio.Task[None]] = {}
         self._scoring: list[asyncio.Task[None]] = []
-        self._purpose, self._has_finished = purpose, False
+        self._has_finished = False
         self._boots: dict[str, Boot] = {}  # each hub's latest
+        self._wanted_s: dict[str, float] = {}
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator["Recorder"]:
-        with closing(Capture(self._path, writing=True)) as capture:
-            self._capture, self.visit = capture, Visit(self.visit.participant, capture.marks())
-            if stranger := self.visit.stranger:
-                raise OutputError(
-                    f"{self._path} is of the participant {stranger}, not {self.visit.participant}. "
-                    "It is left as it is: record to another file"
-                )
-            capture.prepare()
-            self._started_s = self._clock()
-            self._mark("record" if self._purpose == "record" else "collect", self.visit.participant)
-            self._mark("version", version("footfall"))
-            if self._raw:
-                self._mark("raw")
-            if self._purpose == "record":
-                self._mark("zone", local_zone())
-            counts = {boot.id: capture.next_number(boot) for boot in capture.boots()}
-            self._bookmarks = Bookmarks(self._started_s, counts)
-            for address in self.health:
-                self.add_hub(address)
+        with closing(Capture(self.path, writing=True)) as capture:
+            self._open(capture)
+            for link in self._links:
+                self.add_hub(link)
             try:
                 yield self
                 await self.finish(_LAST_RECORDS_S)
             finally:
-                for task in (*self._tasks, *self._scoring):
+                tasks = [*self._tasks.values(), *self._scoring]
+                for task in tasks:
                     task.cancel()
-                await asyncio.wait([*self._tasks, *self._scoring])
                 with suppress(OutputError):
-                    self._mark_end(self._clock())
+                    self._mark_end(self.clock())
                     self._mark_fetched()
-            self._raise_failure()
+                await asyncio.wait(tasks)
+            self.raise_failure()
 
-    def add_hub(self, address: str) -> None:
+    def _open(self, capture: Capture) -> None:
+        participant, journal = self.visit.participant, capture.journal
+        if participant and journal.participant not in ("", participant):
+            raise OutputError(
+                f"{self.path} is of the participant {journal.participant}, not {participant}. "
+                "It is left as it is: record to another file"
+            )
+        capture.prepare()
+        self.capture, self.visit = capture, Visit(participant, journal)
+        self.keeper = Keeper(capture, self.intent, participant, self.clock)
+        # Within a capture, time never runs backwards.
+        self.clock.shift(max(0, max(journal.ended_s, capture.heard_s()) - self.clock()))
+        self._started_s = self.clock()
+        is_visit = self.intent == Intent.RECORD
+        self._mark(Action.RECORD if is_visit else Action.COLLECT, participant)
+        self._mark(Action.VERSION, version("footfall"))
+        if self._raw:
+            self._mark(Action.RAW)
+        if zone := self.zone or (local_zone() if is_visit else ""):
+            self._mark(Action.ZONE, zone)
+        counts = {boot.id: capture.next_number(boot) for boot in capture.boots()}
+        self._bookmarks = Bookmarks(self._started_s, counts)
+
+    def add_hub(self, link: Link) -> None:
         """Record one more, such as a spare."""
-        self.health.setdefault(address, Health())
-        self._tasks.append(asyncio.create_task(self._follow(address, self._capture)))
-        self._tasks[-1].add_done_callback(lambda _: self._stirred.set())
+        health = self.health.setdefault(link.address, Health())
+        health.refusal = None
+        self.keeper.forget(health.name)
+        health.on_report = partial(self._tell_of_link, link.address)
+        self._wanted_s[link.address] = self.clock()
+        task = self._tasks[link.address] = asyncio.create_task(self._follow(link, health))
+        task.add_done_callback(lambda _: self._stirred.set())
+
+    def release(self, address: str, time_s: float | None = None) -> None:
+        """End a hub's part in the visit. What it saw until then is still fetched."""
+        self.keeper.release(self.health[address].name, time_s or self.clock())
+
+    def leave_unfinished(self) -> None:
+        """Stop as if killed, so that the visit can be resumed."""
+        self._has_finished, self._ended_s = True, self.clock()
 
     async def finish(self, patience_s: float, ended_s: float | None = None) -> None:
         """End the recording, and wait up to so long for what the hubs detected before that."""
         if not self._has_finished:
-            self._mark_end(ended_s or self._clock())
+            self._mark_end(ended_s or self.clock())
             await self._fetched(self._ended_s, patience_s)
             if self._scoring:
                 await asyncio.wait(self._scoring, timeout=patience_s)
@@ -160,15 +190,21 @@ class Recorder:
     @property
     def behind(self) -> list[Health]:
         """The hubs that may still hold something from before the recording's end."""
-        return self._behind(self._ended_s if self._has_finished else self._clock())
+        return self._behind(self._ended_s if self._has_finished else self.clock())
 
     def _behind(self, time_s: float) -> list[Health]:
-        return [h for h in self.health.values() if h.connections and h.fetched_s < time_s]
+        return [
+            health
+            for health in self.health.values()
+            if (custody := self.visit.journal.last_custody(health.name))
+            and health.connections
+            and health.fetched_s < min(time_s, custody.until_s)
+        ]
 
     async def _fetched(self, time_s: float, patience_s: float) -> None:
         with suppress(TimeoutError):
             async with asyncio.timeout(patience_s):
-                while any(health.state != "failed" for health in self._behind(time_s)):
+                while any(health.state != LinkState.FAILED for health in self._behind(time_s)):
                     await asyncio.sleep(0.1)
 
     def _mark_end(self, ended_s: float) -> None:
@@ -176,19 +212,24 @@ class Recorder:
             self._has_finished, self._ended_s = True, ended_s
             self.stop_trial()
             absent = [address for address, health in self.health.items() if not health.connections]
-            self._capture.add_mark(Mark(ended_s, "end", " ".join(absent)))
+            if self.intent == Intent.RECORD:
+                for custody in self.visit.journal.custodies:
+                    self.keeper.release(custody.hub, ended_s)
+            self.capture.add_marks(Mark(ended_s, Action.END, " ".join(absent)))
 
     def _mark_fetched(self, *addresses: str) -> None:
         for address in addresses or self._boots:
             if address in self._boots and (fetched_s := self.health[address].fetched_s):
-                self._capture.add_mark(Mark(fetched_s, "fetched", str(self._boots[address].id)))
+                self.capture.add_marks(
+                    Mark(fetched_s, Action.FETCHED, str(self._boots[address].id))
+                )
 
     async def _score(self, trial: Trial) -> None:
         has_back = any(health.site == "lower_back" for health in self.health.values())
         await self._fetched(trial.end_s + _TRANSITION_LAG_S * has_back, _SCORE_PATIENCE_S)
         self._mark_fetched()
         bookmarks = self._bookmarks.before(trial)
-        if values := await asyncio.to_thread(live_score, self._path, trial, bookmarks):
+        if values := await asyncio.to_thread(live_score, self.path, trial, bookmarks):
             self._tell(self.visit.add_score(trial, values))
 
     def score(self, *, earlier_too: bool = False) -> None:
@@ -200,33 +241,13 @@ class Recorder:
     def is_scoring(self) -> bool:
         return not all(task.done() for task in self._scoring)
 
-    def marks(self) -> list[Mark]:
-        """All that the capture holds, those from hubs' logs included."""
-        return self._capture.marks()
-
-    def fetched_until(self, address: str) -> float:
-        """Up to when earlier recordings or collections had fetched this hub into the capture."""
-        name, marks = self.health[address].name, self.visit.marks
-        boots = {str(boot.id) for boot in self._capture.boots() if boot.hub == name}
-        return max(
-            (m.time_s for m in marks if m.action == "fetched" and m.text in boots), default=0
-        )
-
-    def begin_handover(self) -> None:
-        """What the hubs hold may then be an earlier wearer's, as long as none of it is in a log."""
-        self._purpose = "start"
-
-    @property
-    def now_s(self) -> float:
-        return self._clock()
-
-    def add_mark(self, mark: Mark) -> None:
-        self._capture.add_mark(mark)
-        self._follow_trials(mark, "")
+    def add_marks(self, *marks: Mark) -> None:
+        self.capture.add_marks(*marks)
+        self._follow_trials(marks[0].time_s, "")
 
     @property
     def elapsed_s(self) -> float:
-        return self._clock() - self._started_s
+        return self.clock() - self._started_s
 
     def start_trial(
         self,
@@ -238,29 +259,27 @@ class Recorder:
     ) -> None:
         """Start a trial, and end any that is running. One without a name gets its number."""
         said = {"course_m": course_m or self.course_m, "condition": condition, "practice": practice}
-        self.start_declared(name, self._clock(), {key: said[key] for key in said if said[key]})
+        self.start_declared(name, self.clock(), {key: said[key] for key in said if said[key]})
 
     def start_declared(self, name: str, time_s: float, said: Mapping[str, Any]) -> None:
-        said = checked(said)
-        self.add_mark(Mark(time_s, "start", str(name).strip()))
-        if said:
-            self.add_mark(declaring(time_s, {"trial_s": time_s, **said}))
+        declared = [Statement(time_s, checked(said), time_s).mark] if said else []
+        self.add_marks(Mark(time_s, Action.START, str(name).strip()), *declared)
 
     def declare_person(self, said: Mapping[str, Any]) -> None:
         """Fields of a `Person`. Those that are None stay as they were."""
         if said := {key: value for key, value in checked(said).items() if value is not None}:
-            self.add_mark(declaring(self._clock(), said))
+            self.add_marks(Statement(self.clock(), said).mark)
 
     def stop_trial(self) -> None:
         if self.visit.running:
-            self._mark("stop")
+            self._mark(Action.STOP)
 
     def name_trial(self, name: str) -> None:
         """Rename the trial that is running, or else the last one."""
-        self._mark("name", name)
+        self._mark(Action.NAME, name)
 
     def note(self, text: str) -> None:
-        self._mark("note", text)
+        self._mark(Action.NOTE, text)
 
     def blink(self, hub: str) -> None:
         """Make a hub blink. `hub` is its name, its address or its site."""
@@ -270,11 +289,11 @@ class Recorder:
         for health in found:
             health.wants_blink = True
 
-    def _mark(self, action: str, text: str = "") -> None:
-        self.add_mark(Mark(self._clock(), action, str(text).strip()))
+    def _mark(self, action: Action, text: str = "") -> None:
+        self.add_marks(Mark(self.clock(), action, str(text).strip()))
 
-    def _follow_trials(self, mark: Mark, hub: str) -> None:
-        self._tell(*self.visit.add(mark, hub))
+    def _follow_trials(self, time_s: float, hub: str) -> None:
+        self._tell(*self.visit.update(time_s, hub))
         self.score()
 
     def __aiter__(self) -> "Recorder":
@@ -282,57 +301,87 @@ class Recorder:
 
     async def __anext__(self) -> Event:
         while not self._events:
-            self._raise_failure()
+            self.raise_failure()
             await self._stirred.wait()
             self._stirred.clear()
         return self._events.popleft()
 
-    def _raise_failure(self) -> None:
-        for task in self._tasks:
+    def raise_failure(self) -> None:
+        for task in self._tasks.values():
             if task.done() and not task.cancelled() and (error := task.exception()):
                 raise error
-        if all(health.state == "failed" for health in self.health.values()):
-            raise LinkError("; ".join(dict.fromkeys(h.detail for h in self.health.values())))
+        refusals = [health.refusal for health in self.health.values() if health.refusal]
+        if len(refusals) == len(self.health):
+            raise LinkError("; ".join(dict.fromkeys(map(str, refusals))), refusals[0].plainly)
 
-    async def _follow(self, address: str, capture: Capture) -> None:
-        health = self.health[address]
-        open_channel = serial_channel if is_serial(address) else self._bluetooth.channel
+    async def _follow(self, link: Link, health: Health) -> None:
         live: dict[int, _Live] = {}
-        fetcher = LogFetcher(capture, self._clock, self.visit.participant)
         while True:
+            fetcher = LogFetcher(self.capture, self.clock)
+            talk = partial(self._converse, link.address, live, fetcher)
             try:
-                async with open_channel(address, self._clock, health.connections > 0) as channel:
-                    await self._converse(address, channel, live, fetcher)
-            except Interrupted as reason:
-                self._report(
-                    address, "reconnecting" if health.connections else "connecting", str(reason)
-                )
-            except LinkError as error:
-                health.connections *= bool(health.packets)  # it was refused before it gave anything
-                self._report(address, "failed", str(error))
-                return
-            await asyncio.sleep(_RETRY_S)
+                return await link.follow(talk, health, self.clock)
+            except Owed as debt:
+                try:
+                    await self._settle(link, health, debt)
+                except LinkError as error:
+                    return health.refuse(error)
+
+    async def _settle(self, link: Link, health: Health, debt: Owed) -> None:
+        """Give the hub's last wearer what it still holds of theirs."""
+
+        def show_progress() -> None:
+            health.log_progress = theirs.health[link.address].log_progress
+
+        theirs = Recorder([link], debt.path, self.clock, intent=debt.intent)
+        link.hand_on()
+        health.report(LinkState.CONNECTING, "fetching what it holds of its last wearer")
+        async with theirs.running():
+            if await collect(theirs, _OWED_PATIENCE_S, show_progress):
+                raise LinkError(f"{health.name} could not be emptied into its last wearer's record")
+        self.settled.append(debt.path)
+        self._wanted_s[link.address] = self.clock()
+
+    def _keep_the_hubs_time(self, meeting: Meeting) -> Meeting:
+        """If the host's clock was set since this capture last met the hub, go on as before."""
+        boots = (b for b in self.capture.boots() if b.settings["boot"] == meeting.status.boot)
+        sync = next((self.capture.last_sync(boot) for boot in boots), None)
+        if self._boots or not sync:
+            return meeting
+        expected = Edge(sync[0], ticks_ms=sync[1]).moved_to(meeting.moment.unix_s)
+        half = TICKS_WRAP_MS // 2
+        behind_s = (
+            (meeting.status.ticks_ms - expected.ticks_ms + half) % TICKS_WRAP_MS - half
+        ) / 1000
+        if abs(behind_s) < 1 + _MOST_DRIFT * (meeting.moment.unix_s - sync[0]):
+            return meeting
+        self.clock.shift(behind_s)
+        self._started_s += behind_s
+        self._wanted_s = {address: s + behind_s for address, s in self._wanted_s.items()}
+        return replace(
+            meeting, moment=replace(meeting.moment, unix_s=meeting.moment.unix_s + behind_s)
+        )
 
     async def _converse(
-        self, address: str, channel: Channel, live: dict[int, _Live], fetcher: LogFetcher
+        self, address: str, live: dict[int, _Live], fetcher: LogFetcher, meeting: Meeting
     ) -> None:
-        settings, health = await greet(channel, self._keys), self.health[address]
-        capture = self._capture
-        if not health.note:  # else it may already be the new period's
-            health.wear = settings.get("wear")
-        if health.wear and self._purpose == "start":
-            fetcher.last_wear = health.wear
-        elif health.wear and (self._purpose == "collect" or settings.get("home")):
-            fetcher.take_wear(settings["name"], health.wear)
-        boot = capture.add_boot(settings)
+        capture, health, meeting = (
+            self.capture,
+            self.health[address],
+            self._keep_the_hubs_time(meeting),
+        )
+        if not (self._has_finished and self.intent == Intent.RECORD):
+            self.keeper.meet(meeting, self._wanted_s[address])
+        self.met_s.setdefault(address, self.clock())
+        boot = capture.add_boot(meeting.settings)
         if self._boots.get(address, boot).id != boot.id:  # it has restarted
             self._mark_fetched(address)
-            health.fetched_s, health.note, health.last_sync = 0, b"", None
-        self._boots[address], health.name, health.site = boot, boot.hub, boot.config.site
+            health.fetched_s, health.note, health.last_sync = 0, None, None
+        self._boots[address] = boot
         health.connections += 1
-        health.fault = settings.get("fault") or ""
-        remarks = _remarks(settings)
-        self._report(address, "recording", "; ".join(remarks))
+        fetcher.resume(boot, lambda note: self.keeper.meet_note(note, meeting))
+        remarks = _remarks(meeting.settings)
+        health.report(LinkState.RECORDING, "; ".join(remarks))
         if boot.id not in live:
             live.clear()
             collector = SampleCollector(capture.next_sample(boot)) if self._raw else None
@@ -341,31 +390,33 @@ class Recorder:
 
         def stored(packets: list[bytes], syncs: list[Sync]) -> None:
             decoder.syncs += syncs
-            self._bookmarks.add(self._clock(), boot.id, capture.next_number(boot))
-            stale_s = self._clock() - _STALE_S
+            self._bookmarks.add(self.clock(), boot.id, capture.next_number(boot))
+            stale_s = self.clock() - _STALE_S
             self._tell(
                 *(e for e in decoder.feed(packets) if e.kind != "contact" or e.time_s > stale_s)
             )
             if collector:
                 collector.follow(decoder.newest)
             while decoder.marks:
-                self._follow_trials(decoder.marks.pop(0), boot.hub)
+                if (pressed := decoder.marks.pop(0)).time_s > self._wanted_s[address]:
+                    self.visit.pressed.append(pressed)
+                    self._follow_trials(pressed.time_s, boot.hub)
 
         def ailing(detail: str) -> None:
-            self._report(address, "recording", "; ".join(filter(None, [detail, *remarks])))
+            health.report(LinkState.RECORDING, "; ".join(filter(None, [detail, *remarks])))
 
-        stream = Stream(channel, capture, boot, health, self._clock, collector, fetcher)
+        stream = Stream(meeting.channel, capture, boot, health, self.clock, collector, fetcher)
         await stream.run(stored, ailing)
 
-    def _report(self, address: str, state: str, detail: str) -> None:
-        health = self.health[address]
-        if (state, detail) != (health.state, health.detail):
-            health.state, health.detail = state, detail
-            values = {"state": state, "detail": detail}
-            name = health.name or address
-            self._tell(
-                Event(kind="link", hub=name, site=health.site, time_s=self._clock(), values=values)
-            )
+    def boot_of(self, address: str) -> int:
+        return self._boots[address].settings["boot"]
+
+    def _tell_of_link(self, address: str, is_news: bool) -> None:
+        if is_news:
+            health = self.health[address]
+            values = {"state": health.state.value, "detail": health.detail}
+            hub, now_s = health.name or address, self.clock()
+            self._tell(Event(kind="link", hub=hub, site=health.site, time_s=now_s, values=values))
 
     def _tell(self, *events: Event) -> None:
         for listener, event in itertools.product(self.listeners, events):

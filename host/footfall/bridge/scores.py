@@ -6,18 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from footfall.errors import FootfallError
 from footfall.model.notes import Notes
 from footfall.model.periods import Trial
+from footfall.model.tables import as_rows
 from footfall.options import Options
 from footfall.pipeline.analyze import results_of
 from footfall.pipeline.captures import detection, reading
-from footfall.pipeline.results.trials import with_own_names
 
-# Words of warnings that are about the rest of the excerpt. A gap in the trial is among its flags.
-_NOT_OF_A_TRIAL = ("gaps.csv", "--skip-earlier", "--session")
 _APART_S = 10
 _LEAD_S = 20  # of what came before a trial, which shows whether its first steps are its own
 
@@ -46,15 +42,17 @@ def live_score(capture: Path, trial: Trial, bookmarks: Mapping[int, int]) -> dic
     options, notes = Options(), Notes()
     try:
         contents = reading.read_excerpt(capture, bookmarks, notes)
-        named = with_own_names(contents.declared.trials)
+        named = contents.declared.trials
         own = sorted(named, key=lambda other: abs(other.marked_s - trial.marked_s))[:1]
         contents = replace(contents, declared=replace(contents.declared, trials=own))
         results = results_of(detection.detect(contents, options, notes), options, notes)
     except FootfallError:
         return None  # it is no reason to stop recording, and `analyze` will name the cause
-    for row in results.trials.to_dict("records"):
-        needless = [*_NOT_OF_A_TRIAL, *["no walking was found"] * row["test"].startswith("chair")]
-        warnings = [w for w in results.summary["warnings"] if not any(n in w for n in needless)]
-        values = {str(name): None if pd.isna(value) else value for name, value in row.items()}
-        return values | {"warnings": warnings} if values["test"] else None
+    for row in as_rows(results.trials):
+        doubts = [d for d in results.summary["doubts"] if d["trial"] in ("", row["trial"])]
+        return (
+            row | {"warnings": results.summary["warnings"], "doubts": doubts}
+            if row["test"]
+            else None
+        )
     return None

@@ -65,7 +65,6 @@ class Stream:
         fetcher: LogFetcher,
     ) -> None:
         self._fetcher = fetcher
-        fetcher.resume(boot)
         self._channel, self._capture, self._boot = channel, capture, boot
         self._health, self._clock, self._collector = health, clock, collector
         self._settled = False  # the first clock readings have been taken
@@ -93,7 +92,7 @@ class Stream:
                     ping_due = loop.time() + period_s * self._random.uniform(0.5, 1)
                     await self._ping()
                     if self._health.note and self._ready and not self._health.has_log:
-                        await self._send_note()
+                        await self._send_note(self._health.note.encoded)
                     if self._health.held_bytes or not self._streaming:
                         await self._acknowledge()
                 patience_s = min(ping_due - loop.time(), _LOG_POLL_S if self._health.has_log else 9)
@@ -106,7 +105,7 @@ class Stream:
                     elif message[0] in (messages.LOG_STATUS, messages.LOG_DATA):
                         self._fetcher.add(message, heard)
                     elif (status := Status.parse(message)) and self._note(status, arrived_s):
-                        ailing(self._health.ailments(status))
+                        ailing(self._health.ailments)
                 await self._store(loop.time(), stored)
                 await self._ask_for_more(loop.time())
         finally:
@@ -138,9 +137,8 @@ class Stream:
                 await self._channel.send(request)
             self._health.log_progress = self._fetcher.progress
 
-    async def _send_note(self) -> None:
+    async def _send_note(self, note: bytes) -> None:
         """Send the wear period's note. The hub's log is empty, so a log appearing confirms it."""
-        note = self._health.note
         for start in range(0, len(note), _NOTE_PART_BYTES):
             head = bytes([messages.NOTE, start, len(note)])
             await self._channel.send(head + note[start : start + _NOTE_PART_BYTES])

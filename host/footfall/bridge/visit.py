@@ -1,12 +1,12 @@
 """The state of a visit: who it is of, its trials and their scores. It does no I/O."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from footfall.analysis.clinical.scoring import understood
-from footfall.capture.database import Mark
-from footfall.capture.marks import other_than, trials_of
+from footfall.capture.journal import Journal, Mark
+from footfall.capture.trials import trials_of
 from footfall.model.periods import Trial
 
 from .events import Event
@@ -15,15 +15,12 @@ Score = Mapping[str, Any]  # a row of trials.csv
 
 
 class Visit:
-    """Marks go in, from a keyboard, a page or a hub's button; events and trials to score come out.
+    """It is only what its capture's journal and its hubs' pins add up to, and so can be resumed."""
 
-    It is only what its marks add up to, so a visit is resumed from those in its capture.
-    """
-
-    def __init__(self, participant: str = "", marks: Iterable[Mark] = ()) -> None:
-        self.participant = participant
-        self.marks = list(marks)
-        self.trials = trials_of(self.marks)
+    def __init__(self, participant: str = "", journal: Journal | None = None) -> None:
+        self.participant, self.journal = participant, journal or Journal()
+        self.pressed: list[Mark] = []  # on the hubs, which keep these among their packets
+        self.trials = trials_of(self.journal.trial_marks, self.journal.statements)
         self.scores: dict[Trial, Score] = {}
         self._taken = {trial for trial in self.trials if trial.end_s < math.inf}
 
@@ -31,26 +28,20 @@ class Visit:
     def running(self) -> Trial | None:
         return next((trial for trial in self.trials[-1:] if trial.end_s == math.inf), None)
 
-    @property
-    def stranger(self) -> str | None:
-        """Somebody else whom the marks name."""
-        return other_than(self.participant, self.marks)
-
-    def add(self, mark: Mark, hub: str = "") -> list[Event]:
-        """Return an event for a trial that this stopped, and for one that it started."""
-        before = self.running
-        self.marks.append(mark)
-        self.trials = trials_of(self.marks)
+    def update(self, time_s: float, hub: str = "") -> list[Event]:
+        """After a new mark: an event for a trial that it stopped, and for one that it started."""
+        before, journal = self.running, self.journal
+        self.trials = trials_of([*journal.trial_marks, *self.pressed], journal.statements)
         self.scores = {trial: self.scores[trial] for trial in self.trials if trial in self.scores}
         if (before and before.start_s) == (self.running and self.running.start_s):
             return []
         changes = [
-            {"state": state, "trial": trial.name}
+            {"state": state, "trial": trial.marked_name}
             for trial, state in ((before, "stopped"), (self.running, "started"))
             if trial
         ]
         return [
-            Event(kind="trial", hub=hub, site=None, time_s=mark.time_s, values=values)
+            Event(kind="trial", hub=hub, site=None, time_s=time_s, values=values)
             for values in changes
         ]
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import Field, fields
@@ -52,7 +52,7 @@ def add_analysis_options(parser: ArgumentParser, only: Iterable[str] | None = No
 def _how(option: Field[Any]) -> dict[str, Any]:
     kind, choices = option.metadata["kind"], option.metadata["choices"]
     if kind is bool:
-        return {"action": "store_true"}
+        return {"action": BooleanOptionalAction if option.default else "store_true"}
     if kind is dict:
         return {"action": "append", "type": _site_and_text, "metavar": option.metadata["form"]}
     shown = "{" + ",".join(choices) + "}" if choices else "FILE" if kind is str else "N"

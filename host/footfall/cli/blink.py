@@ -14,7 +14,7 @@ def add_options(parser: ArgumentParser) -> None:
 def run(given: Namespace) -> None:
     import asyncio
 
-    from footfall.bridge.finding import blink_hub
+    from footfall.bridge.link import Link
 
-    about = asyncio.run(blink_hub(given.hub))
-    say(f"{about['name']}, set up as {about['detector']['site']}, is blinking.")
+    health = asyncio.run(Link(given.hub).blink())
+    say(f"{health.name}, set up as {health.site}, is blinking.")

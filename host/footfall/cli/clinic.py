@@ -30,41 +30,49 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=int, metavar="N", help="(default: 8417; 0 takes any)")
     parser.add_argument("--no-browser", action="store_true", help="only print the page's address")
     parser.add_argument(
-        "--tablet", action="store_true", help="open it to the local network, without encryption"
-    )
+        "--tablet", nargs="?", const="", metavar="ADDRESS",
+        help="also serve HTTPS at this address of the computer's (default: its only one)",
+    )  # fmt: skip
 
 
 def run(given: Namespace) -> None:
     import segno
 
-    from footfall.clinic.desk import Desk
+    from footfall.clinic.door import USUAL_PORT, Door
     from footfall.clinic.folder import Folder
     from footfall.clinic.room import Room
-    from footfall.clinic.server import Door, serve
+    from footfall.clinic.server import opened_desk, serve
 
     if given.simulate and given.inputs:
         raise InputError("--simulate brings its own hubs, so name none")
-    if not 0 <= (given.port or 0) < 65_536:
-        raise InputError("--port is from 0 to 65535")
-    door = Door.opened(given.port, given.tablet)
+    port = USUAL_PORT if given.port is None else given.port
+    if not 0 <= port < 65_535:
+        raise InputError("--port is from 0 to 65534")
+    door = Door.opened(port)
+    tablet = None if given.tablet is None else Door.for_a_tablet(given.tablet, port and port + 1)
     folder = Folder(given.out)
 
     async def open_page(room: Room) -> None:
-        print(f"The clinic's page is at {door.url()}", flush=True)
-        if given.tablet:
-            segno.make(door.tablet_url).terminal(compact=True)
-            print(f"For a tablet on this network, scan that, or open {door.tablet_url}")
-            say("Warning: this traffic is not encrypted. Use only a network that you trust.")
+        print(f"The clinic's page is at {door.url}", flush=True)
+        if tablet:
+            segno.make(tablet.url).terminal(compact=True)
+            say(f"For a tablet on this network, scan that, or open {tablet.url}")
+            say(
+                "The tablet will warn that the connection is not private, as this computer made its"
+            )
+            say(f"own certificate. Go on if its SHA-256 fingerprint is {tablet.fingerprint}")
         print("Ctrl-C stops it.", flush=True)
         if not given.no_browser:
-            threading.Thread(target=webbrowser.open, args=[door.url()], daemon=True).start()
-        await serve(Desk(folder, room), door)
+            url = f"{door.address}?ticket={door.ticket}"
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        with opened_desk(folder, room) as desk:
+            await serve(desk, door, tablet)
 
     treat_termination_as_ctrl_c()
-    with door.listener, suppress(KeyboardInterrupt):  # the usual way to stop
+    with door.listener, folder.claimed(), suppress(KeyboardInterrupt):  # the usual way to stop
         if given.simulate:
             from footfall_sim.clinic import run_clinic
 
-            run_clinic(lambda room, _: open_page(room))
+            run_clinic(lambda room, _: open_page(room), flash=given.out / ".simulated-hubs")
         else:
             asyncio.run(open_page(Room(list(dict.fromkeys(given.inputs)))))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from argparse import ArgumentParser, Namespace
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,6 @@ from .arguments import positive
 from .terminal import say, showing_progress, treat_termination_as_ctrl_c
 
 if TYPE_CHECKING:
-    from footfall.bridge.collecting import WearPeriod
     from footfall.bridge.recorder import Recorder
 
 ABOUT = "fetch everything that hubs have logged, or start a wear period"
@@ -28,7 +28,9 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, required=True, metavar="CAPTURE.db", help="resumed, if it exists"
     )
-    parser.add_argument("--start", action="store_true", help="then start a wear period, from now")
+    change = parser.add_mutually_exclusive_group()
+    change.add_argument("--start", action="store_true", help="then start a wear period, from now")
+    change.add_argument("--end", action="store_true", help="the wearer has given the hubs back")
     parser.add_argument("--participant", default="", metavar="ID")
     parser.add_argument(
         "--time-zone",
@@ -42,22 +44,30 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> int:
-    from footfall.bridge.collecting import WearPeriod
-    from footfall.bridge.recorder import Recorder
+    from footfall.bridge.keeper import Intent
+    from footfall.bridge.recorder import Recorder, links_to
+    from footfall.bridge.wear import LONGEST_NAME_BYTES
     from footfall.errors import InputError
     from footfall.model.calendar import local_zone, zone_named
 
-    start = None
+    intent, zone = Intent.END_WEEK if given.end else Intent.COLLECT, ""
     if given.start:
         if not (zone := given.time_zone or local_zone()):
             raise InputError("this computer does not name its time zone: give --time-zone")
-        start = WearPeriod(given.participant.strip(), str(zone_named(zone)))
+        if not 0 < len(given.participant.strip().encode()) <= LONGEST_NAME_BYTES:
+            raise InputError(f"--start needs a --participant of up to {LONGEST_NAME_BYTES} letters")
+        intent, zone = Intent.START_WEEK, str(zone_named(zone))
     elif given.time_zone:
         raise InputError("--time-zone goes with --start. For a finished period, give it to analyze")
-    recorder = Recorder(given.inputs, given.out, participant=given.participant, purpose="collect")
+    links = links_to(given.inputs)
+    recorder = Recorder(links, given.out, participant=given.participant, intent=intent, zone=zone)
     treat_termination_as_ctrl_c()
-    unfinished = asyncio.run(_collect(recorder, start, given.timeout))
+    unfinished = asyncio.run(_collect(recorder, given.timeout))
+    for path in recorder.settled:
+        say(f"What was still held of the last wearer has gone to {path}.")
     for address, health in recorder.health.items():
+        if address not in unfinished and not given.start:
+            say(_whose(recorder, health.name))
         if health.log_was_full:
             say(
                 f"Warning: the log of {health.name} was full, and it lost what came after.",
@@ -70,16 +80,37 @@ def run(given: Namespace) -> int:
             say(f"footfall: {address} is not done: {reason}. Run this again to go on", error=True)
     if unfinished:
         return 1
-    if start:
-        say(f"The wear period of {start.participant} has begun, in the time zone {start.zone}.")
-        say(f"At its end: footfall collect {' '.join(given.inputs)} --out {given.out}")
+    if given.start:
+        say(f"The wear period of {given.participant} has begun, in the time zone {zone}.")
+        say(f"At its end: footfall collect {' '.join(given.inputs)} --end --out {given.out}")
     else:
         say(f"Everything is stored. Next: footfall analyze {given.out} --out results")
     return 0
 
 
-async def _collect(recorder: Recorder, start: WearPeriod | None, patience_s: float) -> list[str]:
-    from footfall.bridge.collecting import collect, what_was_left_over, what_was_taken
+def _whose(recorder: Recorder, hub: str) -> str:
+    from footfall.model.calendar import zone_named
+
+    journal = recorder.visit.journal
+    if not (custody := journal.last_custody(hub)):
+        return f"Nobody has had {hub} since its last wear period, so its data is in no figures."
+    wearer, zone = journal.wearer(custody), zone_named(journal.zone) if journal.zone else None
+    if not custody.since:
+        return (
+            f"{hub} had no wear period, so all that it held counts as {wearer or 'one person'}'s."
+        )
+    began = f"{hub} was worn by {wearer or 'somebody'} from {_local(custody.since_s, zone)}"
+    if custody.until:
+        return f"{began} until {_local(custody.until_s, zone)}."
+    return f"{began}, and still counts as theirs. If they have given it back, run this with --end."
+
+
+def _local(time_s: float, zone: tzinfo | None) -> str:
+    return f"{datetime.fromtimestamp(time_s, zone):%Y-%m-%d %H:%M}"
+
+
+async def _collect(recorder: Recorder, patience_s: float) -> list[str]:
+    from footfall.bridge.collecting import collect
 
     with showing_progress() as progress:
 
@@ -91,14 +122,4 @@ async def _collect(recorder: Recorder, start: WearPeriod | None, patience_s: flo
             progress(doing, fetched / max(size, 1))
 
         async with recorder.running():
-            unfinished = await collect(recorder, start, patience_s, tell)
-            done = [address for address in recorder.health if address not in unfinished]
-            taken = [
-                what_was_left_over(recorder, address, start.participant)
-                if start
-                else what_was_taken(recorder, address)
-                for address in done
-            ]
-    for line in taken:
-        say(line)
-    return unfinished
+            return await collect(recorder, patience_s, tell)

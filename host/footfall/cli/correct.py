@@ -1,6 +1,7 @@
 """`footfall correct`."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from contextlib import closing
 from pathlib import Path
 
 from footfall.errors import InputError
@@ -21,6 +22,9 @@ _OF_A_TRIAL = (
 )
 
 
+_OF_A_RECORD = ("participant", "is_withdrawn", "note", "sides_swapped")
+
+
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("capture", type=Path, metavar="CAPTURE.db")
     trial = parser.add_argument_group("a trial", "Names and times are those of trials.csv.")
@@ -33,6 +37,19 @@ def add_options(parser: ArgumentParser) -> None:
     trial.add_argument("--practice", action=BooleanOptionalAction)
     trial.add_argument("--course", dest="course_m", type=positive, metavar="M")
     trial.add_argument("--measured", dest="measured_m", type=positive, metavar="M")
+    parser.add_argument("--participant", metavar="ID", help="whose record it really is")
+    parser.add_argument(
+        "--withdraw", dest="is_withdrawn", action=BooleanOptionalAction,
+        help="take it out of every list and comparison",
+    )  # fmt: skip
+    parser.add_argument("--note", metavar="TEXT", help="a note on the whole record")
+    parser.add_argument(
+        "--worn", action="append", default=[], metavar="HUB",
+        help="of several hubs at one site, the one that was worn; or each, in their order",
+    )  # fmt: skip
+    parser.add_argument(
+        "--ended-at", metavar="DATE", help="when the wearer gave a week's hub back, in local time"
+    )
     parser.add_argument(
         "--swap-sides", dest="sides_swapped", action=BooleanOptionalAction,
         help="each leg wore the other's hubs",
@@ -45,15 +62,28 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> None:
-    from footfall.bridge.correcting import correct
+    from footfall.bridge.correcting import Correction, correct
+    from footfall.capture.database import Capture
+    from footfall.model.calendar import local_zone, unix_time
 
-    of_trial = {key: value for key in _OF_A_TRIAL if (value := getattr(given, key)) is not None}
-    of_person = person_in(given)
-    if given.sides_swapped is not None:
-        of_person["sides_swapped"] = given.sides_swapped
-    if bool(of_trial) != (given.trial is not None):
+    def chosen(keys: tuple[str, ...]) -> dict[str, object]:
+        return {key: value for key in keys if (value := getattr(given, key)) is not None}
+
+    ended_s = None
+    if given.ended_at:
+        with closing(Capture(given.capture)) as capture:
+            ended_s = unix_time(given.ended_at, capture.journal.zone or local_zone())
+    correction = Correction(
+        trial=given.trial,
+        of_trial=chosen(_OF_A_TRIAL),
+        of_record=person_in(given) | chosen(_OF_A_RECORD),
+        worn=given.worn or (),
+        ended_s=ended_s,
+        restarts=given.restarted_at or (),
+    )
+    if bool(correction.of_trial) != (given.trial is not None):
         raise InputError("give both --trial NAME and what to change in it, such as --practice")
-    if not (of_trial or of_person or given.restarted_at):
+    if correction == Correction():
         raise InputError("say what to correct; footfall correct --help lists it")
-    correct(given.capture, given.trial, of_trial, of_person, given.restarted_at)
+    correct(given.capture, correction)
     say(f"The correction is added. Next: footfall analyze {given.capture} --out results")

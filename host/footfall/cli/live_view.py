@@ -94,7 +94,7 @@ def draw(recorder: Recorder, tallies: dict[str, Tally], keyboard: Keyboard | Non
             remarks.append(f"{name}: {remark}")
     trial = recorder.visit.running
     state = (
-        f"trial {trial.name}".strip() + f": {_clock(recorder.now_s - trial.start_s)}"
+        f"trial {trial.name}".strip() + f": {_clock(recorder.clock() - trial.start_s)}"
         if trial
         else "no trial"
     )

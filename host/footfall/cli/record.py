@@ -46,14 +46,16 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(given: Namespace) -> int:
-    from footfall.bridge.recorder import Recorder
+    from footfall.bridge.recorder import Recorder, links_to
 
-    recorder = Recorder(given.inputs, given.out, participant=given.participant, raw=given.raw)
+    recorder = Recorder(
+        links_to(given.inputs), given.out, participant=given.participant, raw=given.raw
+    )
     recorder.course_m = options_from(given).course
     if given.lsl:
         from footfall.bridge.lsl import Outlets
 
-        recorder.listeners.append(Outlets(" ".join(sorted(given.inputs))))
+        recorder.listeners.append(Outlets(" ".join(sorted(given.inputs)), recorder.clock))
         say("Publishing to Lab Streaming Layer. Anyone on this network can read that, unencrypted.")
     treat_termination_as_ctrl_c()
     with suppress(KeyboardInterrupt):  # the usual way to stop
@@ -66,6 +68,8 @@ def run(given: Namespace) -> int:
             f"footfall: {hub} was not recorded: {health.detail or 'it was never reached'}",
             error=True,
         )
+    for path in recorder.settled:
+        say(f"What was still held of the last wearer has gone to {path}.")
     for health in recorder.behind:
         say(
             f"Warning: {health.name} may still hold strides, so the capture ends in a gap. "

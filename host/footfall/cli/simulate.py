@@ -162,6 +162,8 @@ def _serve_pico(setup: Setup, given: Namespace) -> None:
 
 
 def record(setup: Setup, capture: Path, speed: float) -> None:
+    from footfall.bridge.health import LinkState
+
     from .live_view import live_view
 
     async def job(bench: Bench) -> None:
@@ -170,7 +172,7 @@ def record(setup: Setup, capture: Path, speed: float) -> None:
         with live_view(recorder) as show:
             await bench.record(recorder, show)
             for link in recorder.health.values():
-                link.state, link.detail = "finished", ""
+                link.state, link.detail = LinkState.FINISHED, ""
         if faults := +bench.tally:
             say(
                 "Faults injected: "

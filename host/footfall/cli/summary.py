@@ -17,6 +17,10 @@ _MOST_TRIALS = 60
 def print_summary(summary: Figures, trials: list[dict[str, Any]]) -> None:
     found = f"{counted(summary['strides'], 'stride')} in {counted(len(summary['bouts']), 'bout')}"
     say(f"{duration(summary['duration_s'])} recorded" + (f", {found}." if summary["legs"] else "."))
+    if summary.get("simulated"):
+        say("The capture is simulated.")
+    if summary.get("withdrawn"):
+        say("The record is withdrawn, and is in no list or comparison.")
     if summary["measured_by"]:
         _print_walker(summary)
     if summary["legs"]:

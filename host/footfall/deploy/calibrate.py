@@ -12,7 +12,7 @@ import numpy as np
 
 from footfall.analysis import calibration
 from footfall.analysis.calibration import FEWEST_POSES, Fit
-from footfall.bridge.recorder import Recorder
+from footfall.bridge.recorder import Recorder, links_to
 from footfall.capture.database import Capture
 from footfall.errors import InputError, LinkError
 from footfall.signals.export import uncorrected
@@ -31,7 +31,9 @@ def calibrate_hub(port: str, tell: Tell) -> Fit:
     """The hub restarts with the result in its settings."""
     with tempfile.TemporaryDirectory(prefix="footfall-") as folder:
         capture = Path(folder, "poses.db")
-        found, config = asyncio.run(guide(Recorder([port], capture, raw=True), capture, tell))
+        found, config = asyncio.run(
+            guide(Recorder(links_to([port]), capture, raw=True), capture, tell)
+        )
     time.sleep(_RELEASE_S)
     settings = probe(port).settings or {}
     words = found.calibration.for_hub(config.gyro_udps, config.acc_ug)

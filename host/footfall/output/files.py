@@ -53,6 +53,13 @@ def write_record(content: Mapping[str, object], path: Path) -> None:
     path.write_text(json.dumps(signed, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 
+def write_private(path: Path, content: bytes) -> None:
+    """A file that only this user can read."""
+    with staged(path.parent) as stage:
+        (stage / path.name).touch(mode=0o600)
+        (stage / path.name).write_bytes(content)
+
+
 def _digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]

@@ -49,16 +49,28 @@ def render(results: Tables) -> str:
         rows={name: table.head(_MOST_ROWS).to_dict("records") for name, table in tables.items()},
         totals={name: len(table) for name, table in tables.items()},
         most_rows=_MOST_ROWS,
+        settings=[_setting(name, value) for name, value in summary.get("options", {}).items()],
         metrics=METRICS,
         activities=ACTIVITY_TITLES,
         flags={flag.word: meaning for flag, meaning in MEANINGS.items()},
     )
 
 
+def _setting(name: str, value: Any) -> str:
+    """In words: a report is for people who have never seen the command line."""
+    title = name.replace("_", " ")
+    if name in ("step_model", "trials", "calibration"):
+        return f"{title} from a file"
+    if isinstance(value, dict):
+        return f"{title} ({', '.join(_setting(*pair) for pair in value.items())})"
+    return f"{title}: {'yes' if value is True else 'no' if value is False else value}"
+
+
 def _trial(results: Tables, index: int, trial: dict[str, Any]) -> dict[str, Any]:
     strides = results.strides[results.strides["trial"] == trial["trial"]]
     figures, has_gap = results.summary["trials"][index], "gap" in trial["flags"].split(";")
     return trial | {
+        "began": figures.get("local_time") or f"{trial['start_s']:.0f} s",
         "walk": walks.described(figures, strides, has_gap, f"trial{index}"),
         "test": walks.test_parts(trial) if trial["test"] else None,
     }

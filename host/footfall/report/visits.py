@@ -11,16 +11,28 @@ from footfall.output.text import figure
 from .html import css_text, inline, rendered
 from .style import BLUE, GREY, panels
 
-COLUMNS = ["visit", "date", "trial", "test", "condition", "practice", "score", "no_score_reason"]
+COLUMNS = [
+    "visit",
+    "date",
+    "trial",
+    "test",
+    "condition",
+    "practice",
+    "score",
+    "no_score_reason",
+    "course_m",
+]
 
 
-def render_visits(participant: str, trials: pd.DataFrame, version: str) -> str:
+def render_visits(participant: str, trials: pd.DataFrame, summary: dict[str, Any]) -> str:
     """`trials` has `COLUMNS`, in order. Only like conditions are compared, and no practice."""
     visits = trials.groupby("visit", sort=False)["date"].first()
-    counting = trials[trials["practice"] != "True"]
+    counting = trials[~trials["practice"].eq(True)]
     tests: list[dict[str, Any]] = []
     for name, test in TESTS.items():
-        for condition, own in counting[counting["test"] == name].groupby("condition"):
+        of_test = counting[counting["test"] == name]
+        for _, own in of_test.groupby(of_test["condition"].map(str.casefold)):
+            condition = own["condition"].iloc[0]
             means = own.groupby("visit", sort=False)["score"].mean().reindex(visits.index)
             title = test.title + f", {condition}" * bool(condition)
             chart = inline(_chart(test, means), f"{title} by visit", f"test{len(tests)}")
@@ -36,7 +48,7 @@ def render_visits(participant: str, trials: pd.DataFrame, version: str) -> str:
         tests=tests,
         on_every_page=css_text(f"{participant}, {dates or 'dates not recorded'}"),
         source=CHANGES_SOURCE,
-        summary={"footfall": version},
+        summary=summary,
     )
 
 
@@ -58,7 +70,11 @@ def _rows(
         ]
         row["about"] = "the mean of " * (len(named) > 1) + ", ".join(named) + "not done" * own.empty
         refused = own[own["score"].isna()]
-        row["caveat"] = "; ".join(refused["trial"] + " has no score: " + refused["no_score_reason"])
+        caveats = list(refused["trial"] + " has no score: " + refused["no_score_reason"])
+        if trials["course_m"].nunique(dropna=False) > 1:
+            courses = ("none given" if pd.isna(m) else f"{m:g} m" for m in own["course_m"].unique())
+            caveats += [f"the courses differ: here, {course}" for course in courses]
+        row["caveat"] = "; ".join(caveats)
         rows.append(row)
     return rows
 

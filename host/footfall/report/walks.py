@@ -155,15 +155,28 @@ def _sides(figures: Figures, sites: list[str]) -> list[tuple[Metric, str, str, s
 
 def score_card(trial: dict[str, Any]) -> Card:
     test = TESTS[trial["test"]]
+    course = "" if pd.isna(trial["course_m"]) else f"course of {trial['course_m']:g} m"
+    practice = "practice" if trial["practice"] else ""
+    about = ", ".join(filter(None, [trial["trial"], trial["condition"], course, practice]))
     if trial["no_score_reason"]:
-        return Card(test.title, "No score", "", trial["trial"], trial["no_score_reason"])
+        return Card(test.title, "No score", "", about, trial["no_score_reason"])
     caveats = trial["flags"].replace("_", " ").split(";")
     caveats.append(range_caveat(trial["score_range_pct"]))
     if not pd.isna(trial["other_score"]):
         caveats.append(f"or {test.show(trial['other_score'])}: see the warnings")
     caveat, score = "; ".join(filter(None, caveats)), figure(trial["score"], test.decimals)
-    about = trial["trial"] + " (practice)" * (trial["practice"] is True)
-    return Card(test.title, score, test.unit, about, caveat, trial["usual"])
+    return Card(test.title, score, test.unit, about, caveat, _reference(trial))
+
+
+def _reference(trial: dict[str, Any]) -> str:
+    """A stopwatch starts at "go", so that is the time to set beside a published one."""
+    if not trial["usual"]:
+        return f"No reference value: {trial['no_usual_reason']}"
+    if trial["score_unit"] != "s":
+        return trial["usual"]
+    if pd.isna(trial["from_go_s"]):
+        return f"{trial['usual']}. A stopwatch adds the reaction to “go”, which was not marked here"
+    return f"From “go”, as a stopwatch times it: {trial['from_go_s']:.1f} s. {trial['usual']}"
 
 
 def test_parts(trial: dict[str, Any]) -> dict[str, Any]:
@@ -174,7 +187,6 @@ def test_parts(trial: dict[str, Any]) -> dict[str, Any]:
         if n in known
     ]
     parts += [(title, known[n].replace(";", ", ")) for n, title in _SERIES.items() if n in known]
-    parts += [("Condition", known["condition"])] if "condition" in known else []
     phases = [(title, known[name]) for name, title in _TUG_PHASES.items() if name in known]
     return {
         "card": score_card(trial),

@@ -1,6 +1,5 @@
 """The rows of cohort.csv and cohort_trials.csv."""
 
-import csv
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,28 +33,43 @@ class Analysed:
     """What came of one row of the manifest."""
 
     summary: Figures = field(default_factory=dict)
-    trials: list[dict[str, str]] = field(default_factory=list)  # as trials.csv has them
     error: str = ""
     is_new: bool = False
 
+    @property
+    def trials(self) -> list[Figures]:
+        """Each with its row of trials.csv, in that row's own types."""
+        return self.summary.get("trials", [])
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return bool(self.summary.get("withdrawn"))
+
+    @classmethod
+    def of(cls, summary: Figures) -> "Analysed":
+        return cls(summary | {"bouts": len(summary["bouts"])})  # a week has thousands
+
     @classmethod
     def load(cls, folder: Path) -> "Analysed":
-        summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-        summary["bouts"] = len(summary["bouts"])
-        with (folder / "trials.csv").open(encoding="utf-8", newline="") as file:
-            return cls(summary, list(csv.DictReader(file)))
+        return cls.of(json.loads((folder / SUMMARY).read_text(encoding="utf-8")))
 
 
 def cohort_table(analysed: list[tuple[Entry, Analysed]]) -> pd.DataFrame:
     """A capture with trials gives a row for each, so that nothing walked between them counts."""
     rows, details = [], []
     for entry, own in analysed:
-        head = {"id": entry.name, "status": "failed" if own.error else "done", "error": own.error}
+        head: dict[str, Any] = {
+            "id": entry.name,
+            "status": "failed" if own.error else "done",
+            "error": own.error,
+        }
+        head |= {"simulated": True} if own.summary.get("simulated") else {}
         if own.error:
             found = [head]
+        elif own.is_withdrawn:
+            found = [head | {"status": "withdrawn"}]
         elif entry.is_capture and own.trials:
-            pairs = zip(own.summary["trials"], own.trials, strict=True)
-            found = [head | _of_trial(own.summary, figures, row) for figures, row in pairs]
+            found = [head | _of_trial(own.summary, trial) for trial in own.trials]
         else:
             found = [head | _of_recording(own.summary)]
         rows += found
@@ -72,8 +86,9 @@ def trials_table(analysed: list[tuple[Entry, Analysed]]) -> pd.DataFrame:
     names, rows = tables.COLUMNS["trials"].split(), []
     for entry, own in analysed:
         details = {f"manifest_{k}" if k in names else k: v for k, v in entry.details.items()}
-        rows += [{"id": entry.name} | details | row for row in own.trials]
-    return pd.DataFrame(rows, columns=None if rows else ["id", *names])
+        for trial in [] if own.is_withdrawn else own.trials:
+            rows.append({"id": entry.name} | details | {name: trial[name] for name in names})
+    return pd.DataFrame(rows, columns=None if rows else ["id", *names], dtype=object)
 
 
 def _place(column: str) -> int:
@@ -93,12 +108,10 @@ def _of_recording(summary: Figures) -> dict[str, Any]:
     return row | {"warnings": "; ".join(summary["warnings"])}
 
 
-def _of_trial(summary: Figures, figures: Figures, trial: dict[str, str]) -> dict[str, Any]:
-    row: dict[str, Any] = {name: trial[name] for name in _OF_A_TRIAL}
-    row |= {"score": float(trial["score"] or "nan")}
-    row |= _of_walking(figures | {"duration_s": float(trial["duration_s"])}) | {"bouts": None}
+def _of_trial(summary: Figures, trial: Figures) -> dict[str, Any]:
+    row = {name: trial[name] for name in _OF_A_TRIAL} | _of_walking(trial) | {"bouts": None}
     if "lower_back" in summary["inputs"]:
-        row["lower_back_turns"] = figures["turns"]
+        row["lower_back_turns"] = trial["turns"]
     return row | {"warnings": "; ".join(summary["warnings"])}
 
 

@@ -13,11 +13,14 @@ from .rows import Analysed
 
 def write_participant_pages(analysed: list[tuple[Entry, Analysed]], folder: Path) -> None:
     """For the rows of the manifest that name both a participant and a visit."""
-    visits: dict[str, list[tuple[str, Analysed]]] = defaultdict(list)
+    visits: dict[tuple[str, bool], list[tuple[str, Analysed]]] = defaultdict(list)
     for entry, own in analysed:
-        if entry.participant and entry.visit:
-            visits[entry.participant].append((entry.visit, own))
-    for number, (participant, own_visits) in enumerate(visits.items()):
+        if entry.participant and entry.visit and not own.is_withdrawn:
+            # A simulation is never set beside a real visit.
+            visits[entry.participant, own.summary.get("simulated", False)].append(
+                (entry.visit, own)
+            )
+    for number, ((participant, _), own_visits) in enumerate(visits.items()):
         name = f"participant-{safe_name(participant)}"
         name += f"-{number}" * (folder / f"{name}.html").exists()  # two names may be spelt alike
         page = participant_page(participant, own_visits)
@@ -33,7 +36,9 @@ def participant_page(participant: str, visits: list[tuple[str, Analysed]]) -> st
         rows += [trial | visit for trial in own.trials] or [visit]
     trials = pd.DataFrame(rows, columns=COLUMNS)
     trials["score"] = pd.to_numeric(trials["score"])
-    return render_visits(participant, _in_order(trials), version("footfall"))
+    is_simulated = any(own.summary.get("simulated") for _, own in visits)
+    about = {"footfall": version("footfall"), "simulated": is_simulated}
+    return render_visits(participant, _in_order(trials), about)
 
 
 def _in_order(trials: pd.DataFrame) -> pd.DataFrame:

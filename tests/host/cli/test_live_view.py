@@ -3,16 +3,20 @@ from pathlib import Path
 
 from rich.console import Console
 
-from footfall.bridge.recorder import Recorder
-from footfall.capture.database import Mark
+from footfall.bridge.clock import Clock
+from footfall.bridge.recorder import Recorder, links_to
+from footfall.capture.journal import Mark
 from footfall.cli import live_view
 from footfall.cli.keyboard import Keyboard
 
 
 def test_it_is_readable_at_80_columns_with_a_hub_missing():
     missing = "/dev/serial/by-id/usb-MicroPython_Board_in_FS_mode_e66-if00"
-    recorder = Recorder(["/dev/a", missing], Path("unused.db"), clock=lambda: 200.0)
-    recorder.visit.add(Mark(125.0, "start", "10 m"))
+    recorder = Recorder(
+        links_to(["/dev/a", missing]), Path("unused.db"), Clock(lambda: 200.0, float)
+    )
+    recorder.visit.journal.add(Mark(125.0, "start", "10 m"))
+    recorder.visit.update(125.0)
     there, absent = recorder.health.values()
     there.name, there.site, there.state, there.battery_mv = "hub", "right_ankle", "recording", 3900
     absent.state, absent.detail = "reconnecting", "cannot open the port"
