@@ -5,7 +5,7 @@ BIN := .venv/bin
 WORKERS ?= $(shell $(PYTHON) -c "import os; print(min(os.cpu_count() + 1, 8))")
 IMAGE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/footfall/pico-image
 
-.PHONY: demo test test-board lint lint-platforms clean
+.PHONY: demo test test-board lint lint-platforms lint-scripts clean
 
 demo: .venv/installed
 	$(BIN)/footfall demo
@@ -29,6 +29,10 @@ lint: .venv/installed-dev
 lint-platforms: .venv/installed-dev
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
+
+# It needs Node, which `make test` does not.
+lint-scripts:
+	npx --yes @biomejs/biome@2.6.12 ci --error-on-warnings
 
 clean:
 	rm -rf .venv results

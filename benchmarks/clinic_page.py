@@ -52,7 +52,7 @@ def _measure(page: Page, arrivals: dict[float, float]) -> tuple[float, float, fl
 def _fill(page: Page, clinic: Clinic, minutes: float) -> None:
     loop = cast(VirtualLoop, clinic.loop)
     clinic.do(loop.set_speed, 50)
-    while clinic.desk.visit.recorder.elapsed_s < 60 * minutes:
+    while clinic.desk.visit().recorder.elapsed_s < 60 * minutes:
         _start(page, "6 minute walk")
         page.get_by_role("button", name="Keep it").click()
     clinic.do(loop.set_speed, 1)
@@ -69,12 +69,12 @@ def main() -> None:
     ):
         page = chromium.new_page(bypass_csp=True)
         page.set_default_timeout(600_000)
-        page.goto(clinic.door.url())
+        page.goto(clinic.door.url)
         page.locator("#hubs li", has_text="Connected").nth(2).wait_for()
         page.get_by_label("Identifier").fill("P01")
         page.get_by_role("button", name="Start the visit").click()
         page.wait_for_timeout(10_000)
-        recorder = clinic.desk.visit.recorder
+        recorder = clinic.desk.visit().recorder
 
         def note(event: Event) -> None:
             arrivals[event.time_s] = time.time()

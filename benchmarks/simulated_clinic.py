@@ -13,9 +13,10 @@ from typing import Any
 from playwright.sync_api import Browser, sync_playwright
 
 from footfall.clinic.desk import Desk
-from footfall.clinic.folder import Folder
+from footfall.clinic.door import Door
+from footfall.clinic.folder import Folder, Record
 from footfall.clinic.room import Room
-from footfall.clinic.server import Door, serve
+from footfall.clinic.server import opened_desk, serve
 from footfall_sim.clinic import run_clinic
 from footfall_sim.session.bench import Bench
 
@@ -23,25 +24,43 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Clinic:
+    """Its hubs outlive its server, as real ones do."""
+
     door: Door
     desk: Desk
     bench: Bench
     loop: asyncio.AbstractEventLoop
+    is_serving: bool = True
 
     def do(self, action: Callable[..., Any], *arguments: Any) -> None:
         self.loop.call_soon_threadsafe(action, *arguments)
 
+    def records(self) -> list[Record]:
+        return Folder(self.desk.folder.path).records()
+
 
 @contextmanager
-def simulated_clinic(folder: Path, speed: float, door: Door | None = None) -> Iterator[Clinic]:
-    ready, done, opened = Future[Clinic](), threading.Event(), door or Door.opened(0)
+def simulated_clinic(folder: Path, speed: float, tablet: Door | None = None) -> Iterator[Clinic]:
+    """The server stops while the clinic's `is_serving` is false."""
+    ready, done = Future[Clinic](), threading.Event()
 
     async def job(room: Room, bench: Bench) -> None:
-        desk = Desk(Folder(folder), room)
-        ready.set_result(Clinic(opened, desk, bench, asyncio.get_running_loop()))
-        await serve(desk, opened, done.is_set)
+        clinic, port = None, 0
+        while not done.is_set():
+            if clinic and not clinic.is_serving:
+                await asyncio.sleep(0.2)
+                continue
+            door = Door.opened(port)
+            with opened_desk(Folder(folder), room) as desk:
+                clinic = clinic or Clinic(door, desk, bench, asyncio.get_running_loop())
+                clinic.door, clinic.desk, port = door, desk, door.port
+                if not ready.done():
+                    ready.set_result(clinic)
+                await serve(
+                    desk, door, tablet, lambda: done.is_set() or not ready.result().is_serving
+                )
 
     thread = threading.Thread(target=run_clinic, args=[job, speed], daemon=True)
     thread.start()
@@ -50,7 +69,6 @@ def simulated_clinic(folder: Path, speed: float, door: Door | None = None) -> It
     finally:
         done.set()
         thread.join(60)
-        opened.listener.close()
 
 
 @contextmanager

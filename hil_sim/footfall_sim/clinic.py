@@ -1,11 +1,13 @@
-"""A simulated clinic: hubs on a person who performs whichever test is started, and one for home."""
+"""A simulated clinic: hubs on a person who performs whichever test is started, and two for home."""
 
 import asyncio
 import math
 import random
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable, Coroutine, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any, cast
 
+from footfall.bridge.clock import Clock
 from footfall.bridge.over_bluetooth import Bluetooth
 from footfall.clinic.protocols import PROTOCOLS
 from footfall.clinic.room import Room
@@ -20,7 +22,8 @@ from .walker.route import Rise, Route, Sit, Stop, Turn, Walk
 from .walker.sensor import Sensor
 from .walker.walker import Walker, motion_of
 
-_HUBS = {site: site for site in ("left_foot", "right_foot", "lower_back")} | {"home": "lower_back"}
+_WORN = {"left": "left_foot", "right": "right_foot", "back": "lower_back"}
+_FOR_HOME = {"home1": "lower_back", "home2": "lower_back"}
 _RATE_HZ = 100
 _BLOCK = 20  # samples
 _STANDS_S = 2  # which a walker adds before its route
@@ -45,13 +48,13 @@ class Actor:
     """What one hub senses: a performance when there is one, and between them stillness."""
 
     def __init__(self, site: str) -> None:
-        self._site, self._sensor = site, Sensor(rate_hz=_RATE_HZ)
+        self.site, self._sensor = site, Sensor(rate_hz=_RATE_HZ)
         self._motion = self._motion_of(Walker((Stop(1),)))
         self._began = 0
         self.feed = Feed("BMI270", _RATE_HZ, self._blocks(), settings={"board": "m5sticks3"})
 
     def _motion_of(self, walker: Walker) -> Floats:
-        return motion_of(walker.imu(self._site, self._sensor))
+        return motion_of(walker.imu(self.site, self._sensor))
 
     def perform(self, walker: Walker, time_s: float) -> None:
         self._motion = self._motion_of(walker)
@@ -67,32 +70,45 @@ class Actor:
             first += _BLOCK
 
 
-def run_clinic(job: Callable[[Room, Bench], Coroutine[Any, Any, None]], speed: float = 1) -> None:
-    actors, chance = {label: Actor(site) for label, site in _HUBS.items()}, random.Random()
+def room_of(bench: Bench, **more: Any) -> Room:
+    loop = cast(VirtualLoop, asyncio.get_running_loop())
+    bluetooth, clock = Bluetooth(*backends(bench.air)), Clock(loop.unix_time, loop.time)
+    return Room((), bluetooth, lambda: bench.keys, clock, True, **more)
+
+
+def clinic_setup(actors: Mapping[str, Actor], for_home: Iterable[str]) -> Setup:
+    feeds = {label: actor.feed for label, actor in actors.items()}
+    sites = {label: actor.site for label, actor in actors.items()}
+    setup = Setup({sites[label]: feed for label, feed in feeds.items()}, "ble", hubs=sites)
+    setup.feeds, setup.settings = feeds, {label: {"home": True} for label in for_home}
+    return setup
+
+
+def run_clinic(
+    job: Callable[[Room, Bench], Coroutine[Any, Any, None]],
+    speed: float = 1,
+    flash: Path | None = None,
+) -> None:
+    actors = {label: Actor(site) for label, site in (_WORN | _FOR_HOME).items()}
+    chance = random.Random()
 
     async def in_the_room(bench: Bench) -> None:
-        loop = cast(VirtualLoop, asyncio.get_running_loop())
+        loop = asyncio.get_running_loop()
 
         def announce(test: str, course_m: float | None, lead_s: float) -> None:
             speed_m_s = chance.uniform(0.95, 1.1)
             route = route_of(test, course_m, speed_m_s)
             walker = Walker(route, speed_m_s=speed_m_s, cadence=104, limp=0.2)
-            for label in _HUBS.keys() - {"home"}:
+            for label in _WORN:
                 actors[label].perform(walker, loop.time() + lead_s + _REACTION_S - _STANDS_S)
 
-        def press_button(_: str) -> None:
-            hub = bench.hubs["home"]
-            hub.set_pin(hub.board["button_pin"], 0)
-            loop.call_later(0.3, hub.set_pin, hub.board["button_pin"], 1)
-            actors["home"].perform(Walker((Walk(20),), speed_m_s=1.0, cadence=104), loop.time() + 8)
+        def press_button(name: str) -> None:
+            label = name.removesuffix("-sim")
+            bench.hubs[label].press_button()
+            actors[label].perform(Walker((Walk(20),), speed_m_s=1.0, cadence=104), loop.time() + 12)
 
-        bluetooth = Bluetooth(*backends(bench.air))
-        await job(
-            Room((), bluetooth, lambda: bench.keys, loop.unix_time, True, announce, press_button),
-            bench,
-        )
+        await job(room_of(bench, announce=announce, press_button=press_button), bench)
 
-    feeds = {label: actor.feed for label, actor in actors.items()}
-    setup = Setup({_HUBS[label]: feed for label, feed in feeds.items()}, "ble", hubs=_HUBS)
-    setup.feeds, setup.settings, setup.catches_up = feeds, {"home": {"home": True}}, False
+    setup = clinic_setup(actors, _FOR_HOME)
+    setup.catches_up, setup.flash = False, flash
     setup.run(in_the_room, speed)

@@ -1,11 +1,11 @@
 // An RP2040 on rp2040js, in lockstep with board.py, which owns the clock, the IMU and the port.
 // Usage: node rp2040.mjs EMULATOR_FOLDER FLASH_FILE [GC_INIT_ADDRESS]
-import fs from 'node:fs';
-import { createRequire } from 'node:module';
-import path from 'node:path';
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
 
 const [folder, flashFile, gcInitAddress] = process.argv.slice(2);
-const { RP2040, USBCDC, I2CMode } = createRequire(path.join(folder, 'x'))('rp2040js');
+const { RP2040, USBCDC, I2CMode } = createRequire(path.join(folder, "x"))("rp2040js");
 
 // Frames are a kind, a 16-bit length and that many bytes. board.py names the same kinds.
 const [RUN, SERIAL, RESET, LIMIT_HEAP, ADDRESS, WRITE, READ, DONE, CUT] = [1, 2, 3, 4, 5, 6, 7, 8, 9];
@@ -40,20 +40,20 @@ function send(kind, bytes) {
 function askImu(kind, byte = 0) {
   const micros = Math.min((mcu.clock.nanos - sliceBegan) / 1000, 65535);
   send(kind, [byte, micros & 255, micros >> 8]);
-  return kind == WRITE ? 0 : readExactly(1)[0];
+  return kind === WRITE ? 0 : readExactly(1)[0];
 }
 
-const rom = fs.readFileSync(path.join(folder, 'bootrom.bin'));
+const rom = fs.readFileSync(path.join(folder, "bootrom.bin"));
 let mcu, usb, usbReady, sliceBegan, resetWanted;
 let heapBytes = 0;
 let toBoard = [];
-let fromBoard = [];
+const fromBoard = [];
 
 // rp2040js has no flash controller, so the ROM's routines for it are done here.
 const traps = new Map();
 function trapRom(name, action) {
   let entry = rom.readUInt16LE(0x14);
-  while (rom.toString('latin1', entry, entry + 2) != name) entry += 4;
+  while (rom.toString("latin1", entry, entry + 2) !== name) entry += 4;
   traps.set(rom.readUInt16LE(entry + 2) & ~1, (registers) => {
     action(...registers);
     registers[15] = registers[14] & ~1;
@@ -66,15 +66,15 @@ function survives(count) {
   resetWanted = true;
   return count >> 1;
 }
-trapRom('RE', (offset, count) => {
+trapRom("RE", (offset, count) => {
   mcu.flash.fill(255, offset, offset + survives(count));
   mcu.clock.tick(count * ERASE_NS_A_BYTE);
 });
-trapRom('RP', (offset, source, count) => {
+trapRom("RP", (offset, source, count) => {
   for (let i = 0, n = survives(count); i < n; i++) mcu.flash[offset + i] &= mcu.readUint8(source + i);
   mcu.clock.tick(count * PROGRAM_NS_A_BYTE);
 });
-for (const name of ['IF', 'EX', 'FC', 'CX']) trapRom(name, () => {});
+for (const name of ["IF", "EX", "FC", "CX"]) trapRom(name, () => {});
 const gcInit = Number(gcInitAddress ?? 0) & ~1;
 
 // Each step of a transfer takes its time on the wire.
@@ -92,7 +92,7 @@ function connectI2c() {
   i2c.onWriteByte = (byte) => after(9, () => i2c.completeWrite(!askImu(WRITE, byte)));
   i2c.onConnect = (address, mode) =>
     after(9, () => {
-      const answered = askImu(ADDRESS, address * 2 + (mode == I2CMode.Read)) > 0;
+      const answered = askImu(ADDRESS, address * 2 + (mode === I2CMode.Read)) > 0;
       i2c.completeConnect(answered);
       if (!answered) i2c.setInterrupts(STOP_DETECTED);
     });
@@ -105,10 +105,10 @@ function answerScans() {
   let [clockWas, dataWas, bits, acknowledging] = [true, true, null, false];
   const follow = () => {
     const [clock, data] = [released(clockPin), released(dataPin)];
-    if (clock && clockWas && data != dataWas) bits = data ? null : '';
+    if (clock && clockWas && data !== dataWas) bits = data ? null : "";
     else if (bits != null && clock && !clockWas) bits += Number(data);
     else if (bits != null && !clock && clockWas) {
-      acknowledging = bits.length == 8 && askImu(ADDRESS, parseInt(bits, 2)) > 0;
+      acknowledging = bits.length === 8 && askImu(ADDRESS, parseInt(bits, 2)) > 0;
       if (bits.length > 8) bits = null;
     }
     [clockWas, dataWas] = [clock, data];
@@ -129,11 +129,11 @@ function powerOn(flash, byWatchdog = false) {
   const watchdog = mcu.peripherals[WATCHDOG];
   watchdog.onWatchdogTrigger = () => {
     watchdog.alarm.enable = false; // or it fires for ever
-    resetWanted = 'watchdog';
+    resetWanted = "watchdog";
   };
   watchdog.reason = byWatchdog ? 1 : 0;
   mcu.peripherals[RING_OSCILLATOR].readUint32 = (offset) =>
-    offset == RANDOM_BIT ? Math.round(Math.random()) : 0xffffffff;
+    offset === RANDOM_BIT ? Math.round(Math.random()) : 0xffffffff;
   [toBoard, usbReady, resetWanted, sliceBegan] = [[], false, false, 0];
   connectI2c();
   answerScans();
@@ -165,7 +165,7 @@ function run(nanos) {
     if (core.interruptsUpdated) core.checkForInterrupts();
     const address = registers[15] & ~1;
     if (address < rom.length) traps.get(address)?.(registers);
-    else if (address == gcInit && heapBytes) registers[1] = registers[0] + heapBytes;
+    else if (address === gcInit && heapBytes) registers[1] = registers[0] + heapBytes;
     const cycles = core.executeInstruction();
     busy += cycles;
     clock.tick(cycles * CYCLE_NS);
@@ -176,15 +176,15 @@ function run(nanos) {
 powerOn(fs.readFileSync(flashFile));
 for (;;) {
   const [kind, payload] = receive();
-  if (kind == SERIAL) toBoard.push(...payload);
-  else if (kind == LIMIT_HEAP) heapBytes = payload.readUInt32LE();
-  else if (kind == CUT) writesToCut = payload.readUInt32LE();
-  else if (kind == RESET) resetWanted = true;
-  else if (kind == RUN) {
+  if (kind === SERIAL) toBoard.push(...payload);
+  else if (kind === LIMIT_HEAP) heapBytes = payload.readUInt32LE();
+  else if (kind === CUT) writesToCut = payload.readUInt32LE();
+  else if (kind === RESET) resetWanted = true;
+  else if (kind === RUN) {
     const busy = run(payload.readUInt32LE() * 1000);
     const report = [busy, (mcu.clock.nanos - sliceBegan) / 1000, Boolean(resetWanted)];
     if (fromBoard.length) send(SERIAL, fromBoard.splice(0, 60_000));
-    if (resetWanted) powerOn(mcu.flash.subarray(0, FLASH_BYTES), resetWanted == 'watchdog');
+    if (resetWanted) powerOn(mcu.flash.subarray(0, FLASH_BYTES), resetWanted === "watchdog");
     send(DONE, new Uint8Array(new Uint32Array(report).buffer));
   }
 }

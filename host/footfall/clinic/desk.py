@@ -2,20 +2,25 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Coroutine, Mapping
-from contextlib import asynccontextmanager, suppress
-from dataclasses import asdict
+from concurrent.futures import Executor
+from contextlib import asynccontextmanager, closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from footfall.bridge.collecting import WearPeriod
-from footfall.bridge.correcting import correct, correcting_marks
+from footfall.bridge.correcting import Correction, correcting_marks
+from footfall.bridge.keeper import cut_short
+from footfall.bridge.link import Link
 from footfall.bridge.recorder import Recorder
-from footfall.capture.marks import VISIT_S, checked
+from footfall.capture.database import Capture
+from footfall.capture.journal import Statement
+from footfall.capture.trials import checked
 from footfall.errors import FootfallError, InputError
-from footfall.model.calendar import local_zone
+from footfall.model.custody import SAME_VISIT_S, Purpose
 
-from .errands import Errand, run_errand, week_of
-from .folder import Folder
+from .analyses import Analyses
+from .folder import Folder, Record
+from .home import Home
 from .hubs import Hubs
 from .open_visit import OpenVisit
 from .room import Room
@@ -24,168 +29,163 @@ _LAST_RECORDS_S = 20
 
 
 class Desk:
-    def __init__(self, folder: Folder, room: Room) -> None:
+    def __init__(self, folder: Folder, room: Room, worker: Executor) -> None:
         self.folder, self.room, self.hubs = folder, room, Hubs(room)
-        self.changed = asyncio.Event()  # replaced by a new one each time that it is set
+        self.home, self.analyses = Home(folder, self.hubs, room), Analyses(folder, worker)
         self._visit: OpenVisit | None = None
-        self._is_starting = False
-        self._ending = asyncio.Event()
-        self._errand: Errand | None = None
-        self._trouble = ""  # why the last visit broke off, or what it lacks
-        self._last_record = ""
+        self._trouble = ""  # why the last visit broke off
+        self._last_visit: Path | None = None
         self._tasks: set[asyncio.Task[None]] = set()
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator["Desk"]:
         self._spawn(self.hubs.run())
-        for own in [own for own in self.folder.captures() if not own.wear_since_s][-1:]:
-            is_recent = self.room.clock() - own.path.stat().st_mtime < VISIT_S
-            if own.open_hubs and is_recent:
-                self._open(own.path, own.participant, own.open_hubs, {})
         try:
             yield self
         finally:
-            for task in self._tasks:
+            if self._visit:
+                self._visit.recorder.leave_unfinished()
+            tasks = [*self._tasks, *(t.task for t in self.home.transfers.values() if t.task)]
+            for task in tasks:
                 task.cancel()
-            await asyncio.gather(*self._tasks, return_exceptions=True)
+            await asyncio.gather(*tasks, return_exceptions=True)
 
-    def _spawn(self, job: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+    def _spawn(self, job: Coroutine[Any, Any, None]) -> None:
         task = asyncio.create_task(job)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
-        return task
-
-    def tell(self) -> None:
-        changed, self.changed = self.changed, asyncio.Event()
-        changed.set()
 
     def described(self) -> dict[str, Any]:
-        return {
-            "hubs": self.hubs.described(bool(self._visit)),
+        visit = self._visit
+        state = {
+            "now_s": (visit.recorder if visit else self.room).clock(),
+            "hubs": self.hubs.described(visit.hubs if visit else self.hubs.ticked),
             "trouble": [text for text in (self._trouble, self.hubs.trouble) if text],
-            "visit": self._visit and self._visit.described(),
-            "errand": self._errand and asdict(self._errand),
-            "last_record": self._last_record,
+            "visit": visit and visit.described(),
         }
+        if not (visit and visit.is_testing):  # which nothing may hold up, not even a large folder
+            state |= {"home": self.home.described(), "unfinished": self._unfinished()}
+            state["last_visit"] = self._last_visit_described()
+        return state
 
-    @property
-    def visit(self) -> OpenVisit:
-        if not self._visit:
-            raise InputError("no visit is under way")
+    def _unfinished(self) -> list[dict[str, Any]]:
+        return [
+            {"record": record.name, "participant": record.participant}
+            | {"when": record.local(record.began_s), "can_resume": self._can_resume(record)}
+            for record in self.folder.records()
+            if record.counts and record.open_custodies and not record.is_week
+            if not (self._visit and self._visit.recorder.path == record.path)
+        ]
+
+    def _can_resume(self, record: Record) -> bool:
+        is_recent = self.room.clock.afresh()() - record.heard_s < SAME_VISIT_S
+        return is_recent and record.journal.is_simulated == self.room.is_simulated
+
+    def _last_visit_described(self) -> dict[str, Any] | None:
+        for record in self.folder.records():
+            if record.path == self._last_visit:
+                custodies = record.journal.custodies
+                behind = {c.site for c in custodies if record.fetched_s[c.hub] < c.until_s - 1}
+                lacks = [site.replace("_", " ") for site in sorted(behind)]
+                return {"record": record.name, "counts": record.counts, "lacks": lacks}
+        return None
+
+    def visit(self, record: str | None = None) -> OpenVisit:
+        """A tab names the visit that it shows, which may have been finished in another."""
+        if not self._visit or record not in (None, self._visit.recorder.path.stem):
+            raise InputError("no visit is under way" if not self._visit else "that visit is over")
         return self._visit
 
-    def blink(self, address: str) -> None:
-        self.hubs.current(address).wants_blink = True
+    def use(self, address: str, is_used: bool) -> None:
+        """In a visit, a spare takes over only from a hub that has stopped."""
+        link, visit = self.hubs.at(address), self._visit
+        if visit and is_used and address not in visit.hubs:
+            rivals = [a for a in visit.hubs if self.hubs.at(a).health.site == link.health.site]
+            if any(self.hubs.is_connected(self.hubs.at(rival)) for rival in rivals):
+                raise InputError(
+                    "the hub that is worn there still works. Switch that one off first"
+                )
+            visit.swap(rivals, link)
+        self.hubs.tick(address, is_used)
 
-    async def use(self, address: str, is_used: bool) -> None:
-        self.hubs.use(address, is_used)
-        if self._visit and is_used and address in self.hubs.for_a_visit:
-            recorder = self._visit.recorder
-            await self.hubs.lend(recorder.health, [address])
-            recorder.add_hub(address)
-            self._visit.note_hubs(list(recorder.health))
-
-    def start_visit(self, participant: str, person: Mapping[str, Any]) -> None:
-        if self._visit or self._is_starting:
-            raise InputError("a visit is already under way. Finish it first")
+    def start_visit(self, participant: str, person: Mapping[str, Any], hubs: list[str]) -> None:
+        self._require_no_visit()
         participant, person = self.folder.identifier(participant), checked(person)
-        if not (addresses := self.hubs.for_a_visit):
-            raise InputError("no hub is ready. Switch the hubs on, and wait until they are listed")
-        path = self.folder.new_path(participant, "visit", self.room.clock())
-        self._open(path, participant, addresses, person)
+        path = self.folder.new_path(participant, Purpose.VISIT, self.room.clock.afresh()())
+        self._open(path, participant, self.hubs.chosen(hubs), person)
+
+    def resume_visit(self, name: str) -> None:
+        self._require_no_visit()
+        record = self.folder.named(name)
+        if record.is_week or not (record.open_custodies and self._can_resume(record)):
+            raise InputError("that visit can no longer be resumed")
+        links = [self.hubs.named(custody.hub) for custody in record.open_custodies]
+        self._open(record.path, record.participant, links, {})
+
+    def close_visit(self, name: str) -> None:
+        """One that broke off, and is not to be resumed."""
+        if self._visit and self._visit.recorder.path.stem == name:
+            raise InputError("that visit is under way")
+        with closing(Capture(self.folder.named(name).path, writing=True)) as capture:
+            capture.prepare()
+            cut_short(capture, self.room.clock.afresh()())
+
+    def _require_no_visit(self) -> None:
+        if self._visit:
+            raise InputError("a visit is already under way. Finish it first")
 
     def _open(
-        self, path: Path, participant: str, hubs: list[str], person: Mapping[str, Any]
+        self, path: Path, participant: str, links: list[Link], person: Mapping[str, Any]
     ) -> None:
-        room = self.room
-        recorder = Recorder(hubs, path, room.bluetooth, room.keys(), room.clock, participant)
-        self._is_starting, self._trouble, self._last_record = True, "", ""
-        self._ending.clear()
-        self._spawn(self._hold(recorder, path, person))
+        recorder = Recorder(links, path, self.room.clock, participant)
+        self._visit, self._trouble, self._last_visit = OpenVisit(recorder, self.room), "", None
+        self._spawn(self._hold(self._visit, person))
 
-    async def _hold(self, recorder: Recorder, path: Path, person: Mapping[str, Any]) -> None:
+    async def _hold(self, visit: OpenVisit, person: Mapping[str, Any]) -> None:
+        recorder = visit.recorder
         try:
-            await self.hubs.lend(recorder.health, recorder.health)
-            with self.hubs.taking_back(recorder.health):
-                async with recorder.running():
-                    await self._attend(OpenVisit(recorder, path, self.room), person)
+            async with recorder.running():
+                recorder.declare_person(person)
+                recorder.score(earlier_too=True)
+                self._spawn(self._recall(visit))
+                await visit.attend()
+                await recorder.finish(_LAST_RECORDS_S)
+                if not (recorder.visit.trials or recorder.visit.journal.person.note):
+                    withdrawal = Statement(recorder.clock(), {"is_withdrawn": True}, None, True)
+                    recorder.add_marks(withdrawal.mark)
         except FootfallError as error:
-            self._trouble = f"The visit has stopped: {error}. What was stored is safe."
+            self._trouble = f"The visit has stopped: {error.plainly}. What was stored is safe."
         finally:
-            self._visit, self._is_starting = None, False
-            self._last_record = path.stem if path.exists() else ""
-            self.tell()
-
-    async def _attend(self, visit: OpenVisit, person: Mapping[str, Any]) -> None:
-        recorder, self._visit = visit.recorder, visit
-        visit.note_hubs(list(recorder.health))
-        recorder.declare_person(person)
-        recorder.score(earlier_too=True)
-        self._spawn(self._recall(visit))
-        jobs = [visit.listen(self.tell), visit.keep_time(self.tell), self._ending.wait()]
-        tasks = [asyncio.create_task(job) for job in jobs]
-        try:
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-            done.pop().result()
-            await recorder.finish(_LAST_RECORDS_S)
-        finally:
-            for task in tasks:
-                task.cancel()
-        visit.note_hubs([])
-        if behind := ", ".join(health.name for health in recorder.behind):
-            self._trouble = (
-                f"The end of the visit did not come from {behind}. The report says what is missing."
-            )
+            self._visit, self._last_visit = None, recorder.path
 
     async def _recall(self, visit: OpenVisit) -> None:
-        for own in self.folder.visits(visit.recorder.visit.participant):
-            if own.path != visit.path:
+        earlier = []
+        for record in self.folder.visits(
+            visit.recorder.visit.journal.participant, self.room.is_simulated
+        ):
+            if record.path != visit.recorder.path:
                 with suppress(FootfallError):  # its own record will say what is wrong with it
-                    visit.earlier.append(
-                        (own.when, await asyncio.to_thread(self.folder.analysed, own))
+                    earlier.append(
+                        (record.local(record.began_s), await self.analyses.analysed(record))
                     )
+        visit.earlier = earlier
 
-    def end_visit(self) -> None:
-        self.visit.stop()
-        self.visit.is_ending = True
-        self._ending.set()
+    def dismiss(self) -> None:
+        self._trouble, self._last_visit = "", None
 
-    async def correct(
-        self,
-        record: str,
-        trial: str | None,
-        of_trial: Mapping[str, Any],
-        of_person: Mapping[str, Any],
-    ) -> None:
-        path = self.folder.named(record).path
-        if not (self._visit and self._visit.path == path):
-            return await asyncio.to_thread(correct, path, trial, of_trial, of_person)
-        recorder = self._visit.recorder
-        for mark in await asyncio.to_thread(correcting_marks, path, trial, of_trial, of_person):
-            recorder.add_mark(mark)
-        if of_person:
-            recorder.visit.scores.clear()
-            recorder.score(earlier_too=True)
-
-    def send_home(self, address: str, participant: str) -> None:
-        participant = self.folder.identifier(participant)
-        path = self.folder.new_path(participant, "week", self.room.clock())
-        self._begin_errand(
-            address, path, participant, WearPeriod(participant, local_zone() or "UTC")
-        )
-
-    def collect(self, address: str) -> None:
-        if not (wear := self.hubs.current(address).wear):
-            raise InputError("this hub has not been sent home with anyone")
-        self._begin_errand(address, week_of(wear, self.folder), wear["participant"], None)
-
-    def _begin_errand(
-        self, address: str, path: Path, participant: str, start: WearPeriod | None
-    ) -> None:
-        if self._errand and self._errand.state == "working":
-            raise InputError("wait until the last hub is done")
-        self.hubs.current(address)
-        if not self.hubs.health[address].is_home:
-            raise InputError("this hub was not set up for home. Run footfall deploy with --home")
-        self._errand = Errand(address)
-        self._spawn(run_errand(self._errand, path, participant, start, self.hubs, self.room))
+    async def correct(self, name: str, correction: Correction) -> None:
+        path, said = self.folder.named(name).path, dict(correction.of_record)
+        if "participant" in said:
+            said["participant"] = self.folder.identifier(said["participant"])
+        correction, now_s = replace(correction, of_record=said), self.room.clock.afresh()()
+        marks = await asyncio.to_thread(correcting_marks, path, correction, now_s)
+        if (visit := self._visit) and visit.recorder.path == path:
+            visit.recorder.add_marks(*marks)
+            if said:
+                visit.recorder.visit.scores.clear()
+                visit.recorder.score(earlier_too=True)
+                self._spawn(self._recall(visit))
+            return
+        with closing(Capture(path, writing=True)) as capture:
+            capture.prepare()
+            capture.add_marks(*marks)

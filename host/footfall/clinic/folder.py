@@ -1,89 +1,129 @@
-"""The folder of a clinic: a capture for each visit and each week, and its results beside it.
+"""The folder of a clinic: a capture for each visit and each week. They are the only record."""
 
-The captures are the only record. Who they are of, and whether they are finished, is in their marks.
-"""
-
-import io
 import itertools
-import threading
-import zipfile
-from contextlib import closing, suppress
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
 from pathlib import Path
 
-from footfall.bridge.collecting import LONGEST_NAME_BYTES
+from filelock import FileLock, Timeout
+
+from footfall.bridge.wear import LONGEST_NAME_BYTES
 from footfall.capture.database import Capture
-from footfall.capture.marks import person_of
-from footfall.errors import FootfallError, InputError
-from footfall.model import step_model
-from footfall.model.periods import Person
+from footfall.capture.journal import Journal
+from footfall.errors import FootfallError, InputError, OutputError
+from footfall.model.calendar import zone_named
+from footfall.model.custody import Custody, Purpose
 from footfall.output import files
-from footfall.pipeline.analyze import analyze
-from footfall.pipeline.results.output import SUMMARY
 from footfall.study.manifest import safe_name
-from footfall.study.rows import Analysed
-from footfall.study.visits import participant_page
 
 _NAME_LETTERS = 40
 
 
 @dataclass(frozen=True)
-class Filed:
+class Record:
+    """A capture, as it was when its file had this `stamp`."""
+
     path: Path
-    participant: str
-    began_s: float
-    person: Person
-    wear_since_s: float | None  # for a week at home
-    open_hubs: list[str]  # for a visit that was never finished
+    stamp: tuple[int, int]
+    journal: Journal = field(default_factory=Journal)
+    fetched_s: dict[str, float] = field(default_factory=dict)  # by hub
+    heard_s: float = 0  # when any of its hubs last answered
+    fault: str = ""  # why it cannot be read
+
+    @classmethod
+    def read(cls, path: Path, stamp: tuple[int, int]) -> "Record":
+        try:
+            with closing(Capture(path)) as capture:
+                fetched_s = {hub: capture.fetched_s(hub) for hub, _ in capture.journal.held}
+                return cls(path, stamp, capture.journal, fetched_s, capture.heard_s())
+        except FootfallError as error:
+            return cls(path, stamp, fault=error.plainly)
 
     @property
     def name(self) -> str:
         return self.path.stem
 
     @property
-    def when(self) -> str:
-        return f"{datetime.fromtimestamp(self.began_s):%Y-%m-%d %H:%M}"
+    def participant(self) -> str:
+        return self.journal.participant
 
+    @property
+    def is_week(self) -> bool:
+        return self.journal.purpose == Purpose.WEEK
 
-def _filed(path: Path) -> Filed | None:
-    with suppress(FootfallError), closing(Capture(path)) as capture:
-        marks = capture.marks()
-        named = [m for m in marks if m.action in ("record", "wear", "collect") and m.text]
-        wear_s = next((m.time_s for m in marks if m.action == "wear"), None)
-        hubs = next((m.text for m in reversed(marks) if m.action == "visit"), "").splitlines()
-        if named:
-            began_s = wear_s or named[0].time_s
-            return Filed(path, named[0].text, began_s, person_of(marks), wear_s, hubs)
-    return None
+    @property
+    def counts(self) -> bool:
+        return bool(self.journal.purpose) and not self.journal.person.is_withdrawn
+
+    @property
+    def began_s(self) -> float:
+        return next((c.taken_s for c in self.journal.custodies), 0) or self.journal.began_s or 0
+
+    @property
+    def zone(self) -> tzinfo | None:
+        return zone_named(self.journal.zone) if self.journal.zone else None
+
+    def local(self, time_s: float) -> str:
+        return f"{datetime.fromtimestamp(time_s, self.zone):%Y-%m-%d %H:%M}"
+
+    @property
+    def open_custodies(self) -> list[Custody]:
+        """Of a week that is still out, or of a visit that was never finished."""
+        return [custody for custody in self.journal.custodies if not custody.until]
 
 
 class Folder:
     def __init__(self, path: Path) -> None:
         with files.staged(path):  # which makes it, and shows that it can be written
             self.path = path
-        self._known: dict[Path, tuple[int, Filed | None]] = {}
-        self._analysing = threading.RLock()
+        self._known: dict[Path, Record] = {}
 
-    def captures(self, participant: str | None = None) -> list[Filed]:
-        """Oldest first."""
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """The system frees the lock if its server is killed."""
+        lock = FileLock(self.path / ".footfall-clinic.lock", blocking=False, thread_local=False)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise OutputError(
+                f"another footfall clinic is serving {self.path}. Use its page, or stop it"
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def records(self) -> list[Record]:
+        """Oldest first, with those that are withdrawn or cannot be read."""
         known = {}
         for path in self.path.glob("*.db"):
             with suppress(FileNotFoundError):
-                changed, last = path.stat().st_mtime_ns, self._known.get(path)
-                known[path] = last if last and last[0] == changed else (changed, _filed(path))
+                status, last = path.stat(), self._known.get(path)
+                stamp = status.st_mtime_ns, status.st_size
+                known[path] = last if last and last.stamp == stamp else Record.read(path, stamp)
         self._known = known
-        found = [own for _, own in known.values() if own and participant in (None, own.participant)]
-        return sorted(found, key=lambda own: own.began_s)
+        return sorted(known.values(), key=lambda record: record.began_s)
 
-    def visits(self, participant: str) -> list[Filed]:
-        return [own for own in self.captures(participant) if not own.wear_since_s]
+    def visits(self, participant: str, is_simulated: bool) -> list[Record]:
+        """Those that may teach, or be compared with, another record of theirs."""
+        return [
+            record
+            for record in self.records()
+            if record.counts and participant and not record.is_week
+            if (record.participant, record.journal.is_simulated) == (participant, is_simulated)
+        ]
 
-    def named(self, name: str) -> Filed:
-        for own in self.captures():
-            if own.name == name:
-                return own
-        raise InputError(f"there is no record {name}")
+    def back_height_m(self, participant: str, is_simulated: bool) -> float | None:
+        people = [visit.journal.person for visit in self.visits(participant, is_simulated)]
+        return next(filter(None, (person.back_height_m for person in reversed(people))), None)
+
+    def named(self, name: str) -> Record:
+        for record in self.records():
+            if record.name == name:
+                return record
+        raise InputError("there is no record of that name")
 
     def identifier(self, typed: str) -> str:
         """As it was first spelt, so that "p01" does not begin a second record beside "P01"."""
@@ -92,60 +132,12 @@ class Folder:
             raise InputError("give the participant an identifier")
         if not typed.isprintable() or len(typed.encode()) > LONGEST_NAME_BYTES:
             raise InputError(f"an identifier has up to {LONGEST_NAME_BYTES} plain letters")
-        known = (own.participant for own in self.captures())
+        known = (record.participant for record in self.records() if record.counts)
         return next((name for name in known if name.casefold() == typed.casefold()), typed)
 
-    def new_path(self, participant: str, kind: str, now_s: float) -> Path:
+    def new_path(self, participant: str, purpose: Purpose, now_s: float) -> Path:
         day = datetime.fromtimestamp(now_s).date()
-        stem = f"{kind}-{safe_name(participant)[:_NAME_LETTERS]}-{day}"
-        paths = (self.path / f"{stem}{f'-{n}' * (n > 1)}.db" for n in itertools.count(1))
+        stem = f"{purpose}-{safe_name(participant)[:_NAME_LETTERS]}-{day}"
+        names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+        paths = (self.path / f"{name}.db" for name in names)
         return next(p for p in paths if not (p.exists() or p.with_suffix("").exists()))
-
-    def results(self, own: Filed) -> Path:
-        """Analyse it, unless that has been done since it last changed. This takes seconds."""
-        with self._analysing:
-            folder, model = own.path.with_suffix(""), self.step_model_for(own)
-            changed = max(path.stat().st_mtime_ns for path in (own.path, model) if path)
-            summary = folder / SUMMARY
-            if own.open_hubs or not summary.exists() or summary.stat().st_mtime_ns < changed:
-                visits = self.visits(own.participant) if own.wear_since_s else []
-                height_m = next(filter(None, (v.person.back_height_m for v in visits[::-1])), None)
-                # What the hubs held from before a visit may be the last patient's walking.
-                analyze(
-                    own.path,
-                    step_model=model,
-                    back_height=height_m,
-                    skip_earlier=not own.wear_since_s,
-                ).save(folder)
-            return folder
-
-    def step_model_for(self, own: Filed) -> Path | None:
-        """For a week: that of the visit nearest to it that taught one."""
-        visits = self.visits(own.participant) if own.wear_since_s else []
-        for visit in sorted(visits, key=lambda visit: abs(visit.began_s - own.began_s)):
-            with suppress(FootfallError):
-                if (path := self.results(visit) / step_model.FILE).exists():
-                    return path
-        return None
-
-    def analysed(self, own: Filed) -> Analysed:
-        with self._analysing:
-            return Analysed.load(self.results(own))
-
-    def report(self, own: Filed) -> bytes:
-        with self._analysing:
-            return (self.results(own) / "report.html").read_bytes()
-
-    def tables(self, own: Filed) -> bytes:
-        """As a zip file."""
-        packed = io.BytesIO()
-        with self._analysing, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in sorted(self.results(own).iterdir()):
-                if path.suffix in (".csv", ".json"):
-                    archive.write(path, f"{own.name}/{path.name}")
-        return packed.getvalue()
-
-    def side_by_side(self, participant: str) -> str:
-        visits = [(str(n), self.analysed(own)) for n, own in enumerate(self.visits(participant), 1)]
-        with self._analysing:
-            return participant_page(participant, visits)

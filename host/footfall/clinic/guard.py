@@ -1,14 +1,13 @@
 """Keep everyone but our own page away from the patients' data."""
 
-import ipaddress
 import secrets
-from contextlib import suppress
-from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from .door import Door
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; form-action 'none'",
@@ -19,12 +18,16 @@ _HEADERS = {
 }
 
 
-class Guard:
-    """With a `token`, it is open to the local network, and whoever asks must have that."""
+_YEAR_S = 365 * 86_400
 
-    def __init__(self, app: ASGIApp, port: int, token: str | None) -> None:
-        self._app, self._port, self._token = app, port, token
-        self._cookie = f"footfall-{port}"  # a browser shares cookies between a host's ports
+
+class Guard:
+    """Whoever asks must have the token, even on this computer: other accounts may share it."""
+
+    def __init__(self, app: ASGIApp, door: Door) -> None:
+        self._app, self._door = app, door
+        self._ticket: str | None = door.ticket
+        self._cookie = f"footfall-{door.port}"  # a browser shares cookies between a host's ports
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -38,20 +41,22 @@ class Guard:
 
     def _intercept(self, request: Request) -> Response | None:
         headers = request.headers
-        if not self._is_our_host(host := headers.get("host", "")):
+        # No other name will do, since another site could point a name of its own at us.
+        door, host = self._door, headers.get("host", "")
+        if host not in (f"{door.host}:{door.port}", f"localhost:{door.port}"):
             return _refusal("This page is not served under that name.")
         is_arrival = request.method == "GET" and request.scope["path"] == "/"
         is_foreign = headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
-        if headers.get("origin", f"http://{host}") != f"http://{host}" or (
-            is_foreign and not is_arrival
-        ):
+        origin = f"{door.scheme}://{host}"
+        if headers.get("origin", origin) != origin or (is_foreign and not is_arrival):
             return _refusal("Another site may not use this page.")
-        if self._token and is_arrival and self._is_token(request.query_params.get("token")):
+        if is_arrival and self._lets_in(request):
             welcome = RedirectResponse("/", 303)  # which keeps the token out of the address bar
-            welcome.set_cookie(self._cookie, self._token, httponly=True)
+            is_secure = bool(door.certificate)
+            welcome.set_cookie(self._cookie, door.token, _YEAR_S, httponly=True, secure=is_secure)
             return welcome
-        if self._token and not self._is_token(request.cookies.get(self._cookie)):
-            return _refusal("Scan the code that the clinic's computer shows.")
+        if not _is_same(request.cookies.get(self._cookie), door.token):
+            return _refusal("Open the address that Footfall gave as it started, or scan its code.")
         # Another site's form can send anything but JSON without the browser asking us first.
         if request.method == "POST" and not headers.get("content-type", "").startswith(
             "application/json"
@@ -59,21 +64,15 @@ class Guard:
             return _refusal("Send JSON.")
         return None
 
-    def _is_token(self, given: str | None) -> bool:
-        return secrets.compare_digest((given or "").encode(), str(self._token).encode())
+    def _lets_in(self, request: Request) -> bool:
+        if self._ticket and _is_same(request.query_params.get("ticket"), self._ticket):
+            self._ticket = None
+            return True
+        return _is_same(request.query_params.get("token"), self._door.token)
 
-    def _is_our_host(self, host: str) -> bool:
-        """No name but localhost, since another site could point a name of its own at us."""
-        with suppress(ValueError):
-            parts = urlsplit(f"//{host}")
-            if (parts.port or 80) == self._port and "@" not in host:
-                name = parts.hostname or ""
-                return (
-                    name == "localhost"
-                    or ipaddress.ip_address(name).is_loopback
-                    or bool(self._token)
-                )
-        return False
+
+def _is_same(given: str | None, secret: str) -> bool:
+    return secrets.compare_digest((given or "").encode(), secret.encode())
 
 
 def _refusal(words: str) -> Response:

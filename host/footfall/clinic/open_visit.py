@@ -3,27 +3,26 @@
 import asyncio
 import math
 from collections import deque
-from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from footfall.analysis.clinical.scoring import TESTS, understood
 from footfall.bridge.events import Event
+from footfall.bridge.health import LinkState
+from footfall.bridge.link import Link
 from footfall.bridge.recorder import Recorder
-from footfall.capture import corrections
-from footfall.capture.database import Mark
-from footfall.capture.marks import checked, person_of
+from footfall.capture.journal import Action, Mark, Statement
+from footfall.capture.trials import checked, trial_marked_at
 from footfall.errors import InputError
 from footfall.model.periods import Trial
-from footfall.pipeline.results.trials import with_own_names
 from footfall.report.walks import test_parts
 from footfall.study.rows import Analysed
 from footfall_edge.detector.config import LEG_SITES
 
 from .protocols import PROTOCOLS
 from .room import Room
+from .wording import notices
 
 COUNTDOWN_S = 3
 _STRIDES_DRAWN = 40
@@ -33,67 +32,98 @@ _TICK_S = 0.1
 
 
 class OpenVisit:
-    def __init__(self, recorder: Recorder, path: Path, room: Room) -> None:
-        self.recorder, self.path, self._room = recorder, path, room
-        self.earlier: list[
-            tuple[str, Analysed]
-        ] = []  # this person's other visits, with their dates
-        self.is_ending = False
+    """It keeps only what is fleeting. All that must outlast the server is in the capture."""
+
+    def __init__(self, recorder: Recorder, room: Room) -> None:
+        self.recorder, self._room = recorder, room
+        self.hubs = list(recorder.health)  # those that are worn now
+        self.earlier: list[tuple[str, Analysed]] = []  # this person's other visits, and their dates
+        self._is_ending = False
         self._coming: tuple[float, dict[str, Any]] | None = None  # the time of "go", and the trial
         self._moves: deque[Event] = deque(maxlen=_STRIDES_DRAWN)
         self._first_move_s: float | None = None
         self._stands = 0
-        recorder.listeners.append(self._begin_afresh)
-        self._accepted = {
-            trial.marked_s for trial in recorder.visit.trials if trial.end_s < math.inf
-        }
+        recorder.listeners.append(self._hear)
 
-    def note_hubs(self, addresses: list[str]) -> None:
-        """A visit whose last such mark names hubs is unfinished, and is resumed with them."""
-        self.recorder.add_mark(Mark(self._room.clock(), "visit", "\n".join(addresses)))
+    @property
+    def is_testing(self) -> bool:
+        return bool(self._coming or self.recorder.visit.running)
 
-    def count_down(self, test: str, course_m: float | None, condition: str) -> None:
-        if test not in PROTOCOLS:
-            raise InputError(f"there is no test {test}")
-        if self._coming or self.recorder.visit.running or self.is_ending:
+    def swap(self, stopped: list[str], spare: Link) -> None:
+        for address in stopped:
+            self.recorder.release(address)
+            self.hubs.remove(address)
+        self.recorder.add_hub(spare)
+        self.hubs.append(spare.address)
+
+    def count_down(
+        self, test: str, course_m: float | None, condition: str, repeats_s: float | None = None
+    ) -> None:
+        if not (protocol := PROTOCOLS.get(test)):
+            raise InputError("there is no such test")
+        if self.is_testing or self._is_ending:
             raise InputError("a test is already under way")
-        sites = {h.site for h in self.recorder.health.values() if h.state == "recording"}
+        healths = [self.recorder.health[address] for address in self.hubs]
+        if any(health.state == LinkState.CONNECTING and not health.detail for health in healths):
+            raise InputError("the hubs are still connecting. Try again in a moment")
+        sites = {health.site for health in healths if health.state == LinkState.RECORDING}
         if not sites:
             raise InputError("no hub is connected yet")
-        if PROTOCOLS[test].needs_back and "lower_back" not in sites:
+        if protocol.needs_back and "lower_back" not in sites:
             raise InputError("this test needs the hub on the lower back, which is not connected")
-        said: dict[str, Any] = {"test": test, "condition": condition, "starts_at_go": True}
-        said = checked(said | {"course_m": course_m if PROTOCOLS[test].course_m else None})
-        self._room.announce(test, said["course_m"], COUNTDOWN_S)
-        self._coming = self._room.clock() + COUNTDOWN_S, said
+        course_m = course_m if protocol.course_m else None
+        if course_m is not None and course_m < protocol.least_course_m:
+            raise InputError(f"this test needs a course of at least {protocol.least_course_m:g} m")
+        said = {"test": test, "condition": condition, "course_m": course_m, "starts_at_go": True}
+        self._coming = self.recorder.clock() + COUNTDOWN_S, checked(said | {"repeats_s": repeats_s})
+        self._room.announce(test, course_m, COUNTDOWN_S)
 
-    def stop(self) -> None:
-        self._coming = None
-        self.recorder.stop_trial()
+    def stop(self, go_s: float | None = None) -> None:
+        """A tab says which test it means by its "go", and so cannot stop a later one."""
+        running = self.recorder.visit.running
+        if self._coming and go_s in (None, self._coming[0]):
+            self._coming = None
+        elif running and go_s in (None, running.start_s):
+            self._stop_at(running, self.recorder.clock())
+
+    def _stop_at(self, trial: Trial, end_s: float) -> None:
+        marks = [Mark(end_s, Action.STOP)]
+        if trial.repeats_s:  # only now is there a try to take its place
+            marks.append(Statement(end_s, {"practice": True}, trial.repeats_s, True).mark)
+        self.recorder.add_marks(*marks)
+
+    def end(self) -> None:
+        self.stop()
+        self._is_ending = True
 
     def judge(self, marked_s: float, verdict: str) -> None:
-        """The verdict is "keep", "practice" or "again", which makes this one a practice too."""
-        trials = self.recorder.visit.trials
-        trial = next((own for own in trials if own.marked_s == marked_s), None)
+        """The verdict is "keep", "practice" or "again"."""
+        trial, now_s = trial_marked_at(marked_s, self.recorder.visit.trials), self.recorder.clock()
         if not trial or trial.end_s == math.inf or verdict not in ("keep", "practice", "again"):
             raise InputError("there is no such trial to judge")
+        if trial.is_judged or trial is not self.recorder.visit.trials[-1]:
+            raise InputError("that result has been dealt with. Its record can still correct it")
         if verdict == "again":
-            self.count_down(understood(trial).test, trial.course_m, trial.condition)
-        if verdict != "keep" and not trial.practice:
-            now_s = self._room.clock()
-            self.recorder.add_mark(corrections.of_trial(now_s, trial, trials, {"practice": True}))
-        self._accepted.add(marked_s)
+            known = understood(trial)
+            return self.count_down(
+                known.test, known.course_m, known.condition or "", trial.marked_s
+            )
+        marks = [Statement(now_s, {"is_judged": True}, trial.marked_s).mark]
+        if verdict == "practice":
+            marks.append(Statement(now_s, {"practice": True}, trial.marked_s, True).mark)
+        return self.recorder.add_marks(*marks)
 
-    async def keep_time(self, tell: Callable[[], None]) -> None:
-        while True:
-            now_s, running = self._room.clock(), self.recorder.visit.running
+    async def attend(self) -> None:
+        """Keep time until the visit is ended."""
+        while not self._is_ending:
+            self.recorder.raise_failure()
+            now_s, running = self.recorder.clock(), self.recorder.visit.running
             if self._coming and now_s >= self._coming[0]:
                 (go_s, said), self._coming = self._coming, None
                 self.recorder.start_declared(PROTOCOLS[said["test"]].name, go_s, said)
             elif running and now_s >= (ends_s := self._ends_s(running)):
-                self.recorder.add_mark(Mark(ends_s, "stop"))
+                self._stop_at(running, ends_s)
             await asyncio.sleep(_TICK_S)
-            tell()
 
     def _ends_s(self, trial: Trial) -> float:
         protocol = PROTOCOLS.get(trial.test)
@@ -102,21 +132,16 @@ class OpenVisit:
         began_s = self._first_move_s or trial.start_s + _LATEST_START_S
         return began_s + protocol.duration_s + _FINISHING_S
 
-    async def listen(self, tell: Callable[[], None]) -> None:
-        async for event in self.recorder:
-            running = self.recorder.visit.running
-            if running and event.time_s > running.start_s:
-                self._take_move(event, running)
-            tell()
-
-    def _begin_afresh(self, event: Event) -> None:
-        """A listener, so that no page is ever sent the last trial's strides as the new one's."""
+    def _hear(self, event: Event) -> None:
+        running = self.recorder.visit.running
         if event.kind == "trial" and event.values["state"] == "started":
             self._moves.clear()
             self._first_move_s, self._stands = None, 0
+        elif running and event.time_s > running.start_s:
+            self._take_move(event, running)
 
     def _take_move(self, event: Event, running: Trial) -> None:
-        is_ours = running.marked_s > self.recorder.now_s - self.recorder.elapsed_s  # not resumed
+        is_ours = running.marked_s > self.recorder.clock() - self.recorder.elapsed_s  # not resumed
         if event.kind in ("stride", "step", "transition") and is_ours:
             self._first_move_s = min(self._first_move_s or math.inf, event.time_s)
         has_legs = any(hub.site in LEG_SITES for hub in self.recorder.health.values())
@@ -126,17 +151,16 @@ class OpenVisit:
 
     def described(self) -> dict[str, Any]:
         visit = self.recorder.visit
-        pairs = zip(visit.trials, with_own_names(visit.trials), strict=True)
-        ended = [self._ended(trial, named.name) for trial, named in pairs if trial.end_s < math.inf]
-        unjudged = [own for own in ended[-1:] if own["marked_s"] not in self._accepted]
+        ended = [trial for trial in visit.trials if trial.end_s < math.inf]
+        rows = [self._ended(trial) for trial in ended]
         return {
-            "record": self.path.stem,
-            "participant": visit.participant,
-            "person": asdict(person_of(visit.marks)),
-            "is_ending": self.is_ending,
+            "record": self.recorder.path.stem,
+            "participant": visit.journal.participant or visit.participant,
+            "person": asdict(visit.journal.person),
+            "is_ending": self._is_ending,
             "running": self._running(),
-            "trials": ended,
-            "result": unjudged[0] if unjudged else None,
+            "trials": rows,
+            "result": rows[-1] if ended and not ended[-1].is_judged else None,
         }
 
     def _running(self) -> dict[str, Any] | None:
@@ -149,34 +173,46 @@ class OpenVisit:
         return {
             "test": test,
             "go_s": go_s,
+            # The page schedules the last tone by this, so that it sounds even if we are not heard.
+            "ends_s": self._ends_s(trial) if trial and self._ends_s(trial) < math.inf else None,
             "strides": [_drawn(event) for event in moves],
             "stands": 0 if self._coming else self._stands,
         }
 
-    def _ended(self, trial: Trial, name: str) -> dict[str, Any]:
+    def _ended(self, trial: Trial) -> dict[str, Any]:
         known = understood(trial)
-        row = {"marked_s": trial.marked_s, "name": name, "test": known.test}
-        row |= {"condition": known.condition, "practice": known.practice}
+        row = {"marked_s": trial.marked_s, "name": trial.name, "test": known.test}
+        row |= {
+            "condition": known.condition,
+            "practice": known.practice,
+            "course_m": known.course_m,
+        }
         if not (score := self.recorder.visit.scores.get(trial)):
             return row | {"is_scoring": bool(known.test) and self.recorder.is_scoring}
-        parts = test_parts({column: score[column] for column in score.keys() - {"warnings"}})
+        parts = test_parts(
+            {column: score[column] for column in score.keys() - {"warnings", "doubts"}}
+        )
         parts["card"] = asdict(parts["card"])
-        warnings = [text.removeprefix(f"trial {name}: ") for text in score["warnings"]]
-        warnings = [text for text in warnings if not text.startswith(f"trial {name} has no")]
+        warnings = notices(score["doubts"], of_one_trial=True)
         return row | parts | {"warnings": warnings, "last_visit": self._last_visit(known)}
 
     def _last_visit(self, trial: Trial) -> str:
-        for when, own in reversed(self.earlier):
-            like = (
-                r
-                for r in own.trials
-                if (r["test"], r["condition"]) == (trial.test, trial.condition)
-            )
-            if scores := [
-                float(r["score"]) for r in like if r["score"] and r["practice"] != "True"
-            ]:
-                mean = f", the mean of {len(scores)}" * (len(scores) > 1)
-                return f"{TESTS[trial.test].show(fmean(scores))} on {when[:10]}{mean}"
+        for when, visit in reversed(self.earlier):
+            alike = [
+                row
+                for row in visit.trials
+                if row["test"] == trial.test and row["score"] is not None and not row["practice"]
+                if row["condition"].casefold() == (trial.condition or "").casefold()
+            ]
+            if alike:
+                words = [
+                    f"{TESTS[trial.test].show(fmean(r['score'] for r in alike))} on {when[:10]}"
+                ]
+                if len(alike) > 1:
+                    words.append(f"the mean of {len(alike)}")
+                if any(row["course_m"] != trial.course_m for row in alike):
+                    words.append("on a course of another length")
+                return ", ".join(words)
         return ""
 
 

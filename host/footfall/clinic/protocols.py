@@ -10,6 +10,7 @@ class Protocol:
     course_m: float | None = None  # the usual one, for a test that has a course
     duration_s: float | None = None  # from the first movement
     needs_back: bool = False
+    least_course_m: float = 3  # in less, a walk is all turns
 
 
 _TIMED_WALK = (
@@ -40,6 +41,7 @@ PROTOCOLS = {
         "10MWT",
         "Stand at the line. At the tone, walk to the far line at your usual pace, and stop there.",
         course_m=10,
+        least_course_m=6,  # its middle 6 m are timed
     ),
     "walk-2min": Protocol("2MWT", _TIMED_WALK.format("two"), course_m=15, duration_s=120),
     "walk-6min": Protocol("6MWT", _TIMED_WALK.format("six"), course_m=30, duration_s=360),

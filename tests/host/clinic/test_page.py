@@ -1,5 +1,7 @@
 """The page in a real browser, with the simulator's hubs behind it."""
 
+import json
+import re
 import zipfile
 
 import pytest
@@ -8,7 +10,8 @@ from playwright.sync_api import expect
 import footfall
 from simulated_clinic import CHROMIUM, browser, simulated_clinic
 
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="needs chromium")]
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium")
+slow = pytest.mark.slow
 MARKUP = "<b>=P/1</b>"
 expect.set_options(timeout=120_000)
 
@@ -28,7 +31,7 @@ def page(clinic):
         context.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or faults.append(r))
         opened = context.new_page()
         opened.on("dialog", lambda dialog: dialog.accept())
-        opened.goto(clinic.door.url())
+        opened.goto(clinic.door.url)
         yield opened
     assert not faults
 
@@ -58,8 +61,8 @@ def begin_test(page, test):
 
 
 def stop_after(page, clinic, seconds):
-    visit = clinic.desk.visit.recorder.visit
-    while not (visit.running and clinic.desk.room.clock() > visit.running.start_s + seconds):
+    recorder = clinic.desk.visit().recorder
+    while not ((trial := recorder.visit.running) and recorder.clock() > trial.start_s + seconds):
         page.wait_for_timeout(50)
     page.locator("#stop").tap()
 
@@ -71,11 +74,35 @@ def score(page):
 
 def finish(page, clinic):
     tap(page, "Finish the visit")
-    expect(page.locator("#finished")).to_be_visible()
-    return footfall.analyze(clinic.desk.folder.captures()[-1].path)
+    expect(page.locator("#finished .done")).to_be_visible()
+    return footfall.analyze(clinic.records()[-1].path)
 
 
-def test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
+def send_home(page, hub, participant, height_cm=""):
+    card = page.locator(f"#home-hubs [data-hub={hub}-sim]")
+    card.get_by_label("Send it home with").fill(participant)
+    if height_cm:
+        card.get_by_label("height").fill(height_cm)
+    card.get_by_role("button", name="Start their week").tap()
+    return card
+
+
+def assert_plain_words(text):
+    """A hub's name may hold a site's, since it is printed on the hub."""
+    assert not re.findall(r"--\w|\w_(?:foot|back)\b|/tmp|[{}]|footfall [a-z]+", text)
+
+
+def test_a_walk_is_scored_with_six_more_tabs_open(page, clinic):
+    begin_visit(page)
+    for _ in range(6):
+        page.context.new_page().goto(clinic.door.address)  # as a bookmark does
+    page.bring_to_front()
+    begin_test(page, "10 m walk")
+    stop_after(page, clinic, 14)
+    assert score(page) == pytest.approx(1.02, abs=0.1)
+
+
+@slowdef test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
     begin_visit(page, MARKUP, "72")
     begin_test(page, "Timed Up and Go")
     stop_after(page, clinic, 16)
@@ -84,7 +111,7 @@ def test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
     stop_after(page, clinic, 16)
     seconds = score(page)
     expect(page.locator(".phases div")).to_have_count(6)
-    expect(page.locator("#result")).to_contain_text("Healthy people of 70 to 79")
+    expect(page.locator("#result")).to_contain_text(re.compile("From “go”.* s. Healthy people of 70"))
     tap(page, "Keep it")
     begin_test(page, "30 s chair stand")  # which stops itself
     stands = score(page)
@@ -96,7 +123,7 @@ def test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
     speed = score(page)
     tap(page, "Mark as practice")
     trials = finish(page, clinic).trials
-    assert trials["score"][1:].tolist() == pytest.approx([seconds, stands, speed], rel=0.011)
+    assert list(map(round, trials["score"][1:], (1, 0, 2))) == [seconds, stands, speed]
     assert trials["practice"].tolist() == [True, False, False, True]
     assert (trials["from_go_s"] - trials["score"])[:2].tolist() == pytest.approx([0.4] * 2, abs=0.3)
     assert 10 <= stands <= 13
@@ -108,18 +135,19 @@ def test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
     expect(page.locator("#result")).to_contain_text(f"Last visit{seconds:.1f} s")
     tap(page, "Keep it")
     finish(page, clinic)
-    assert len({own.path for own in clinic.desk.folder.visits(MARKUP)}) == 2
+    assert [record.participant for record in clinic.records()] == [MARKUP] * 2
 
     page.get_by_text("Open its record").tap()
     tap(page, "Correct TUG")
     page.get_by_label("Name", exact=True).fill("=<i>TUG</i>")
     tap(page, "Save the correction")
-    expect(page.locator("#record")).to_contain_text("renamed '=<i>TUG</i>'")
+    expect(page.locator("#record")).to_contain_text("renamed “=<i>TUG</i>”")
     for link, shown in (("Open the report", "=<i>TUG</i>"), ("Visits side by side", "Timed Up")):
         with page.expect_popup() as opened:
             page.get_by_text(link).tap()
         expect(opened.value.locator("body")).to_contain_text(shown)
         expect(opened.value.locator("body")).to_contain_text(MARKUP)
+        assert_plain_words(opened.value.locator("body").inner_text())
         opened.value.close()
     with page.expect_download() as download:
         page.get_by_text("Download the tables").tap()
@@ -128,35 +156,38 @@ def test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
         assert "\n'=<i>TUG</i>," in tables.read(name).decode()
 
     page.get_by_role("link", name="At home").tap()
-    page.get_by_label("Send it home with").fill(MARKUP)
-    tap(page, "Start their week")
-    expect(page.locator("#errand")).to_contain_text(f"ready for {MARKUP}")
+    card = send_home(page, "home1", MARKUP, "100")
+    expect(card).to_contain_text(f"ready for {MARKUP}")
     began_s = clinic.desk.room.clock()
     while clinic.desk.room.clock() < began_s + 35:
         page.wait_for_timeout(100)
     tap(page, "Collect the week")
+    expect(card).to_contain_text("has ended")
     page.get_by_text("Open the week's record").tap()
     expect(page.locator("#record")).to_contain_text("own step model")
-    week = clinic.desk.folder.analysed(clinic.desk.folder.captures()[-1]).summary
+    week = json.loads((clinic.records()[-1].path.with_suffix("") / "summary.json").read_text())
     assert (week["participant"], week["distance_m"]) == (MARKUP, pytest.approx(20, abs=3))
     assert {path.parent for path in tmp_path.rglob("*.db")} == {tmp_path / "clinic"}
 
 
+@slow
 def test_a_hub_that_dies_in_a_trial_shows_and_a_shaken_one_too(page, clinic):
     begin_visit(page)
     expect(page.locator("#hubs .moving")).to_have_count(0)
     begin_test(page, "10 m walk")
     left = page.locator("#hubs li", has_text="left foot")
     expect(left).to_contain_text("Moving")
-    clinic.do(clinic.bench.hubs["left_foot"].set_power, False)
+    clinic.do(clinic.bench.hubs["left"].set_power, False)
     expect(left).to_contain_text("It does not answer. Bring it nearer")
     stop_after(page, clinic, 14)
     expect(page.locator("#result .notice").first).to_contain_text("gap", ignore_case=True)
     tap(page, "Keep it")
     assert "gap" in finish(page, clinic).trials["flags"][0]
-    expect(page.locator("#trouble")).to_contain_text("left_foot-sim")
+    expect(page.locator("#finished")).to_contain_text("has not come from the left foot")
+    assert_plain_words(page.locator("body").inner_text())
 
 
+@slow
 def test_a_reload_and_a_second_tab_lose_nothing_and_the_keyboard_alone_will_do(page, clinic):
     def press(name):
         while not page.evaluate(
@@ -177,13 +208,14 @@ def test_a_reload_and_a_second_tab_lose_nothing_and_the_keyboard_alone_will_do(p
     page.reload()
     expect(page.locator("rect").nth(5)).to_be_attached()
     second = page.context.new_page()
-    second.goto(clinic.door.url())
+    second.goto(clinic.door.address)
     assert score(page) == score(second) == pytest.approx(115, abs=12)
     press("Keep it")
     expect(second.locator("#trials")).to_contain_text("2 minute walk")
     assert len(finish(page, clinic).trials) == 1
 
 
+@slow
 def test_another_site_in_the_same_browser_can_neither_read_nor_start_anything(page, clinic):
     wait_for_hubs(page)
     other = page.context.new_page()
@@ -195,7 +227,93 @@ def test_another_site_in_the_same_browser_can_neither_read_nor_start_anything(pa
           fetch(url + "api/start-visit",
             {method: "POST", mode: "no-cors", body: '{"participant": "X"}'}),
         ]).then((all) => all.map((each) => each.status))""",
-        clinic.door.url(),
+        clinic.door.address,
     )
     assert outcomes[0] == "rejected"
     assert clinic.desk.described()["visit"] is None
+
+
+@slow
+def test_the_ordinary_mistakes_are_put_right(page, clinic):
+    begin_visit(page, "Nobody")
+    finish(page, clinic)  # with no trial
+    expect(page.locator("#earlier-people button")).to_have_count(0)
+    begin_visit(page, "P01", "72")
+    tap(page, "10 m walk")
+    page.get_by_label("Course in metres, one way").fill("4")
+    tap(page, "Start the countdown")
+    expect(page.locator("#briefing input:invalid")).to_have_count(1)
+    page.get_by_label("Course in metres, one way").fill("10")
+    page.locator("#briefing").get_by_label("Condition").fill("Left AFO")
+    page.get_by_role("button", name="Start the countdown").dblclick()
+    stop_after(page, clinic, 14)
+    expect(page.locator("#result-title")).to_have_text("10 m walk, Left AFO, course of 10 m")
+    score(page)
+    with page.expect_request("**/api/judge"):  # and the server stops before there is a new try
+        tap(page, "Do it again")
+    clinic.is_serving = False
+    expect(page.locator("#offline")).to_be_visible()
+    expect(page.locator("#hubs")).not_to_contain_text("Connected")
+    clinic.is_serving = True
+    tap(page, "resume it")
+    expect(page.locator("#offline")).to_be_hidden()
+    score(page)
+    tap(page, "Keep it")
+    wait_for_hubs(page)
+    assert finish(page, clinic).trials["practice"].tolist() == [False]
+
+    form = page.locator("#participant")
+    form.get_by_label("Age").fill("55")
+    form.get_by_label("Identifier").press_sequentially("P010")
+    expect(form.get_by_label("Age")).to_have_value("55")
+    expect(form.get_by_label("Sex")).to_have_value("")
+
+    page.get_by_text("Open its record").tap()
+    tap(page, "Correct 10MWT")
+    dialog = page.locator("dialog")
+    dialog.get_by_label("Ends at").evaluate("input => input.stepUp(6000)")
+    tap(page, "Save the correction")
+    expect(dialog).to_contain_text("outside the visit")
+    tap(page, "Cancel")
+    saved = clinic.records()[-1].path.with_suffix("") / "trials.csv"
+    saved.write_text("saved;again\n")
+    tap(page, "Correct the details")
+    dialog.get_by_label("Whose record").fill("P07")
+    dialog.get_by_label("Age").fill("")
+    dialog.get_by_label("Note").fill("New shoes")
+    tap(page, "Save the correction")
+    expect(page.locator("#record")).to_contain_text("the record is of P07, the age is not given")
+    expect(page.locator("#record-list h3")).to_have_text(["P07"])
+    assert saved.read_text() == "saved;again\n"
+    tap(page, "Withdraw")
+    expect(page.locator("#record-list h3")).to_have_count(0)
+
+
+@slow
+def test_two_hubs_are_out_at_once_and_still_listed_next_morning(page, clinic):
+    page.get_by_role("link", name="At home").tap()
+    cards = [send_home(page, f"home{n}", f"P0{n}", "98") for n in (1, 2)]
+    for card in cards:
+        expect(card).to_contain_text("It is ready for")
+    clinic.is_serving = False
+    for n in (1, 2):
+        clinic.do(clinic.bench.hubs[f"home{n}"].set_in_range, False)
+    expect(page.locator("#offline")).to_be_visible()
+    clinic.is_serving = True
+    expect(page.locator("#offline")).to_be_hidden()
+    page.reload()
+    expect(cards[1]).to_contain_text("With P02 since")
+    cards[0].get_by_text("Open the week's record").tap()
+    expect(page.locator("#record")).to_contain_text("This week is still out")
+    expect(page.locator("#record")).not_to_contain_text("o walking")
+    page.get_by_role("link", name="At home").tap()
+    tap(page, "Collect the week of P01")
+    tap(page, "Cancel")
+    for n in (1, 2):
+        clinic.do(clinic.bench.hubs[f"home{n}"].set_in_range, True)
+    cards[1].get_by_label("They keep the hub").check()
+    for n in (1, 2):
+        tap(page, f"Collect the week of P0{n}")
+    expect(cards[0]).to_contain_text("Back from P01")
+    expect(cards[1]).to_contain_text("P02 keeps the hub")
+    assert [bool(record.open_custodies) for record in clinic.records()] == [False, True]

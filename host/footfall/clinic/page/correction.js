@@ -4,20 +4,21 @@ import { act } from "./server.js";
 
 const dialog = byId("correction");
 const fields = dialog.querySelector("form").elements;
-const NUMBERS = ["course_m", "measured_m", "start_s", "end_s"];
+const TEXTS = ["name", "test", "condition", "start", "end"];
+const NUMBERS = ["course_m", "measured_m"];
 let save;
 
-function trialIn() {
-  const { name, test, condition, practice } = fields;
-  const numbers = Object.fromEntries(NUMBERS.map((key) => [key, numberIn(fields[key])]));
-  return { name: name.value, test: test.value, condition: condition.value, practice: practice.checked, ...numbers };
-}
+const trialIn = () => ({
+  ...Object.fromEntries(TEXTS.map((key) => [key, fields[key].value])),
+  ...Object.fromEntries(NUMBERS.map((key) => [key, numberIn(fields[key])])),
+  practice: fields.practice.checked,
+});
 
 // Only what was changed is stored as a correction.
 function open(title, part, read, subject, whenSaved) {
+  for (const id of ["of-trial", "of-person"]) byId(id).hidden = byId(id).disabled = id !== part;
   const before = read();
   byId("correction-title").textContent = title;
-  for (const id of ["of-trial", "of-person"]) byId(id).hidden = byId(id).disabled = id !== part;
   tell(byId("correction-error"), "");
   save = async () => {
     const changes = Object.entries(read()).filter(([key, value]) => value !== before[key]);
@@ -30,19 +31,24 @@ function open(title, part, read, subject, whenSaved) {
 }
 
 export function correctTrial(record, trial, whenSaved) {
-  fields.name.value = trial.trial;
-  fields.test.value = trial.test || "none";
-  fields.condition.value = trial.condition;
-  fields.practice.checked = trial.practice === "True";
-  for (const key of NUMBERS) fields[key].value = trial[key] && Number(Number(trial[key]).toFixed(1));
-  open(`Correct ${trial.trial}`, "of-trial", trialIn, { record: record.name, trial: trial.trial }, whenSaved);
+  const shown = { ...trial, name: trial.trial, test: trial.test || "none" };
+  for (const key of [...TEXTS, ...NUMBERS]) fields[key].value = shown[key] ?? "";
+  fields.practice.checked = trial.practice;
+  open(`Correct ${trial.trial}`, "of-trial", trialIn, { record: record.name, marked_s: trial.marked_s }, whenSaved);
 }
 
 export function correctPerson(record, whenSaved) {
   fillPerson(fields, record.person);
+  fields.participant.value = record.participant;
+  fields.note.value = record.person.note;
   fields.sides_swapped.checked = record.person.sides_swapped;
-  const read = () => ({ ...personIn(fields), sides_swapped: fields.sides_swapped.checked });
-  open(`Correct the details of ${record.participant}`, "of-person", read, { record: record.name }, whenSaved);
+  const read = () => ({
+    ...personIn(fields),
+    participant: fields.participant.value,
+    note: fields.note.value,
+    sides_swapped: fields.sides_swapped.checked,
+  });
+  open("Correct the details", "of-person", read, { record: record.name }, whenSaved);
 }
 
 export function setUpCorrections(tests) {

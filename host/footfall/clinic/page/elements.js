@@ -7,15 +7,15 @@ function filled(node, attributes, children) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
     else if (value !== false && value != null) node.setAttribute(name, value);
   }
-  node.append(...children.flat().filter(Boolean));
+  node.append(...children.flat(2).filter(Boolean));
   return node;
 }
 
-export const element = (tag, attributes = {}, ...children) =>
-  filled(document.createElement(tag), attributes, children);
+export const element = (name, attributes = {}, ...children) =>
+  filled(document.createElement(name), attributes, children);
 
-export const shape = (tag, attributes = {}, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+export const shape = (name, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", name), attributes, children);
 
 const drawnFrom = new WeakMap();
 
@@ -25,7 +25,7 @@ export function redraw(node, data, draw) {
   if (drawnFrom.get(node) === text) return;
   drawnFrom.set(node, text);
   const focused = node.contains(document.activeElement) && document.activeElement.id;
-  node.replaceChildren(...[draw(data)].flat(2).filter(Boolean));
+  node.replaceChildren(...[draw(data)].flat(3).filter(Boolean));
   if (focused) byId(focused)?.focus();
 }
 
@@ -37,4 +37,7 @@ export function tell(node, text) {
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const sentence = (text) => capitalised(text).replace(/\.?$/, ".");
 export const notice = (text) => element("p", { class: "notice" }, sentence(text));
+export const tag = (text) => element("span", { class: "tag" }, text);
+export const hint = (text) => element("div", { class: "hint" }, text);
+export const button = (title, onclick, more = {}) => element("button", { type: "button", onclick, ...more }, title);
 export const numberIn = (input) => (input.value === "" ? null : input.valueAsNumber);

@@ -1,16 +1,23 @@
 import { byId, element, numberIn, redraw } from "./elements.js";
+import { tickedHubs } from "./hubs.js";
 import { act, ask } from "./server.js";
 
 const MOST_OFFERED = 8;
 const form = byId("participant");
 let people = [];
-let isFilledIn = false;
+const typedByHand = new Set(); // these fields are never filled in, or emptied, by a name
 
-export function fillPerson(fields, person) {
-  fields.age.value = person.age ?? "";
-  fields.sex.value = person.sex ?? "";
-  fields.back_height_cm.value = person.back_height_m ? Math.round(1000 * person.back_height_m) / 10 : "";
+export function fillPerson(fields, person, spared = new Set()) {
+  const values = {
+    age: person.age,
+    sex: person.sex,
+    back_height_cm: person.back_height_m && Math.round(1000 * person.back_height_m) / 10,
+  };
+  for (const [name, value] of Object.entries(values)) if (!spared.has(name)) fields[name].value = value ?? "";
 }
+
+export const personNamed = (typed) =>
+  people.find((person) => person.participant.toLowerCase() === typed.trim().toLowerCase());
 
 export function personIn(fields) {
   const heightCm = numberIn(fields.back_height_cm);
@@ -18,18 +25,17 @@ export function personIn(fields) {
 }
 
 function recognise() {
-  const typed = form.elements.participant.value.trim().toLowerCase();
-  const known = people.find((person) => person.participant.toLowerCase() === typed);
+  const known = personNamed(form.elements.participant.value);
   // One person's details must not stay behind as "P1" is typed on into "P10".
-  if (known || isFilledIn) fillPerson(form.elements, known?.person ?? {});
-  isFilledIn = Boolean(known);
+  fillPerson(form.elements, known?.person ?? {}, typedByHand);
   byId("returning").textContent = known
     ? `${known.participant} was last here on ${known.records[0].when.slice(0, 10)}. Check the age.`
     : "";
 }
 
 export async function loadPeople() {
-  people = await ask("/api/people").catch(() => people);
+  const listing = await ask("/api/people").catch(() => ({ people, set_aside: [] }));
+  people = listing.people.filter((person) => person.participant);
   const names = people.map((person) => person.participant);
   redraw(byId("people"), names, () => names.map((value) => element("option", { value })));
   byId("been-before").hidden = !names.length;
@@ -42,16 +48,20 @@ export async function loadPeople() {
       return element("button", { type: "button", onclick: choose }, name);
     }),
   );
-  return people;
+  return listing;
 }
 
 export function setUpParticipant() {
-  form.elements.participant.addEventListener("input", recognise);
+  form.addEventListener("input", ({ target }) => {
+    if (target.name === "participant") recognise();
+    else typedByHand.add(target.name);
+  });
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const participant = form.elements.participant.value;
-    if (await act("start-visit", { participant, ...personIn(form.elements) })) {
+    if (await act("start-visit", { participant, hubs: tickedHubs(), ...personIn(form.elements) })) {
       form.reset();
+      typedByHand.clear();
       recognise();
     }
   });

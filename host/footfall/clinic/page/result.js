@@ -1,13 +1,10 @@
 import { element, notice } from "./elements.js";
 
-// Its warnings are those of the command line, and the page has another way to do what they ask.
-export const inPageWords = (warning) =>
-  warning
-    .replace(/give --swap-sides.*/, "say so under \u201cCorrect the details\u201d in this record")
-    .replace(/ in metres, as in --back-height.*/, " under \u201cCorrect the details\u201d in this record");
+export const trialAbout = ({ condition, course_m }) =>
+  [condition, course_m && `course of ${course_m}\u00a0m`].filter(Boolean).join(", ");
 
 function phase([title, seconds]) {
-  const part = element("div", {}, title, element("b", {}, `${seconds.toFixed(1)} s`));
+  const part = element("div", {}, title, element("b", {}, `${seconds.toFixed(1)}\u00a0s`));
   part.style.flexGrow = seconds;
   return part;
 }
@@ -15,7 +12,7 @@ function phase([title, seconds]) {
 const fact = ([title, value]) => element("div", {}, element("dt", {}, title), element("dd", {}, value));
 
 export function scoreOf(trial) {
-  if (trial.card) return `${trial.card.value} ${trial.card.unit}`;
+  if (trial.card) return `${trial.card.value}\u00a0${trial.card.unit}`;
   return trial.is_scoring ? "Scoring\u2026" : "No score";
 }
 
@@ -31,7 +28,7 @@ export function drawResult(trial) {
     element("div", { class: "hint" }, trial.meaning),
     trial.phases.length && element("div", { class: "phases" }, trial.phases.map(phase)),
     element("dl", { class: "facts" }, facts.map(fact)),
-    usual && element("p", { class: "hint" }, usual),
-    [caveat, ...trial.warnings].filter(Boolean).map(inPageWords).map(notice),
+    usual && element("p", { class: "hint" }, `${usual}.`),
+    [caveat, ...trial.warnings].filter(Boolean).map(notice),
   ];
 }

@@ -4,27 +4,26 @@ import { element, shape } from "./elements.js";
 
 const WIDTH = 760;
 const HALF = 100;
-const LABELS = 130;
 const PLACES = 40;
 
-function label(side, strides, y) {
+// These are not in the drawing, where they would shrink with it on a phone.
+function label(side, strides) {
   const latest = strides.findLast((stride) => stride.side === side && stride.size != null);
-  return [
-    shape("text", { x: 0, y, "font-weight": 600 }, side === "left" ? "Left" : "Right"),
-    latest && shape("text", { x: 0, y: y + 22 }, `${latest.size.toFixed(2)} ${latest.unit}`),
-  ].filter(Boolean);
+  const size = latest && `${latest.size.toFixed(2)}\u00a0${latest.unit}`;
+  return element("div", {}, element("b", {}, side === "left" ? "Left" : "Right"), size);
 }
 
 export function drawStrides({ strides, stands, test }) {
-  if (test.startsWith("chair")) return element("p", { class: "score" }, `${stands} `, element("small", {}, "stands seen so far"));
+  if (test.startsWith("chair"))
+    return element("p", { class: "score" }, `${stands} `, element("small", {}, "stands seen so far"));
   const largest = Math.max(1, ...strides.map((stride) => stride.size ?? 0));
-  const pitch = (WIDTH - LABELS) / Math.max(PLACES / 2, strides.length);
+  const pitch = WIDTH / Math.max(PLACES / 2, strides.length);
   const bars = strides.map(({ side, size, time_s }, i) => {
     const height = size == null ? HALF / 4 : ((HALF - 6) * size) / largest;
     return shape("rect", {
       class: size == null ? "unmeasured" : side,
       "data-time": time_s,
-      x: LABELS + i * pitch,
+      x: i * pitch,
       y: side === "left" ? HALF - height : HALF,
       width: pitch * 0.8,
       height,
@@ -33,11 +32,15 @@ export function drawStrides({ strides, stands, test }) {
   });
   const meaning = strides[0]?.unit === "s" ? "Each step's time" : "Each stride's length";
   return [
+    element("div", { class: "labels" }, label("left", strides), label("right", strides)),
     shape(
       "svg",
-      { viewBox: `0 0 ${WIDTH} ${2 * HALF}`, role: "img", "aria-label": `${meaning}, left against right` },
-      label("left", strides, HALF / 2 - 6),
-      label("right", strides, HALF * 1.5 - 6),
+      {
+        viewBox: `0 0 ${WIDTH} ${2 * HALF}`,
+        preserveAspectRatio: "none",
+        role: "img",
+        "aria-label": `${meaning}, left against right`,
+      },
       bars,
       shape("line", { x1: 0, x2: WIDTH, y1: HALF, y2: HALF }),
     ),

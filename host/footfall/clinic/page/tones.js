@@ -2,7 +2,30 @@ let speaker = null;
 
 // A browser plays sound only in a page that has been touched.
 for (const kind of ["pointerup", "keydown"]) {
-  addEventListener(kind, () => (speaker ??= new AudioContext()).resume(), true);
+  addEventListener(kind, wakeSpeaker, true);
+}
+
+function wakeSpeaker() {
+  speaker ??= new AudioContext();
+  speaker.resume();
+}
+
+let wakeLock = null;
+
+// A tablet that locks its screen falls silent, and the patient would walk on.
+export function keepAwake(isWanted) {
+  if (isWanted && !wakeLock && !document.hidden && navigator.wakeLock) {
+    const asked = navigator.wakeLock.request("screen").catch(() => null);
+    wakeLock = asked;
+    asked.then((lock) => {
+      lock?.addEventListener("release", () => {
+        if (wakeLock === asked) wakeLock = null;
+      });
+    });
+  } else if (!isWanted && wakeLock) {
+    wakeLock.then((lock) => lock?.release());
+    wakeLock = null;
+  }
 }
 
 // Returns a function that calls the tone off.

@@ -1,17 +1,20 @@
-import { byId, element, numberIn, redraw } from "./elements.js";
+import { button, byId, element, hint, notice, numberIn, redraw, tag, tell } from "./elements.js";
 import { loadPeople } from "./participant.js";
 import { recordLink } from "./records.js";
-import { drawResult, scoreOf } from "./result.js";
+import { drawResult, scoreOf, trialAbout } from "./result.js";
 import { act, nowS } from "./server.js";
 import { drawStrides } from "./strides.js";
-import { tone } from "./tones.js";
+import { keepAwake, tone } from "./tones.js";
 
 const PANELS = ["participant", "choice", "briefing", "running", "result", "ending"];
 const briefing = byId("briefing");
 const courses = {}; // a clinic's corridor stays the same from one person to the next
 let tests, state, shownPanel;
 let chosen = null;
-let sounded = { goS: null, silencers: [] };
+let sounded = { goS: null, endsS: null, silencers: [] };
+
+// Each names the visit that this tab shows, so that a stale one cannot act on another.
+const actInVisit = (action, body) => act(action, { record: state.visit.record, ...body });
 
 function panel({ visit }) {
   if (!visit) return "participant";
@@ -28,6 +31,7 @@ function choose(test) {
     byId("instruction").textContent = tests[test].instruction;
     byId("course").hidden = !tests[test].course_m;
     briefing.elements.course_m.value = courses[test] ?? tests[test].course_m ?? "";
+    briefing.elements.course_m.min = tests[test].least_course_m;
     briefing.elements.condition.value = "";
   }
   showVisit(state);
@@ -50,25 +54,59 @@ function showClock() {
   byId("stop").textContent = goneS < 0 ? "Cancel" : durationS ? "Stop early" : "Stop";
 }
 
+// The last tone of a timed test is set ahead, so that it sounds even if the network drops.
 function sound(running) {
   const goS = running?.go_s ?? null;
-  if (goS === sounded.goS) return;
-  sounded.silencers.forEach((silence) => silence());
-  if (!running && nowS() > sounded.goS) tone(0, 440, 0.8);
+  const endsS = running?.ends_s ?? null;
+  if (goS === sounded.goS && endsS === sounded.endsS) return;
+  const hasRunOut = sounded.endsS && nowS() > sounded.endsS - 0.1;
+  if (goS === sounded.goS) sounded.silencers.pop()();
+  else if (!hasRunOut) for (const silence of sounded.silencers) silence();
+  if (!running && !hasRunOut && nowS() > sounded.goS) tone(0, 440, 0.8);
   const inS = goS - nowS();
-  const silencers = running ? [tone(inS - 2, 440, 0.1), tone(inS - 1, 440, 0.1), tone(inS, 880, 0.5)] : [];
-  sounded = { goS, silencers };
+  const countdown = () => [tone(inS - 2, 440, 0.1), tone(inS - 1, 440, 0.1), tone(inS, 880, 0.5)];
+  const silencers = goS === sounded.goS ? sounded.silencers : running ? countdown() : [];
+  silencers.push(endsS ? tone(endsS - nowS(), 440, 0.8) : () => {});
+  sounded = { goS, endsS, silencers };
 }
 
-const titleOf = (trial) => [tests[trial.test]?.title ?? trial.name, trial.condition].filter(Boolean).join(", ");
+const titleOf = (trial) => tests[trial.test]?.title ?? trial.name;
 
 const trialRow = (trial) =>
   element(
     "tr",
     {},
-    element("th", { scope: "row" }, `${titleOf(trial)} `, trial.practice && element("span", { class: "tag" }, "Practice")),
-    element("td", {}, (trial.card?.caveat || trial.warnings?.length) && "\u26a0\ufe0e ", element("b", {}, scoreOf(trial))),
+    element("th", { scope: "row" }, `${titleOf(trial)} `, trial.practice && tag("Practice"), hint(trialAbout(trial))),
+    element(
+      "td",
+      { class: "figure" },
+      (trial.card?.caveat || trial.warnings?.length) && "\u26a0\ufe0e ",
+      element("b", {}, scoreOf(trial)),
+    ),
   );
+
+const offer = ({ record, participant, when, can_resume }) =>
+  element(
+    "div",
+    { class: "done" },
+    element("p", {}, `The visit of ${participant} on ${when} was never finished.`),
+    element(
+      "div",
+      { class: "buttons" },
+      can_resume && button(`${participant} is still here: resume it`, () => act("resume-visit", { record })),
+      button("Close it as it is", () => act("close-visit", { record })),
+    ),
+  );
+
+function lastVisit(visit) {
+  if (!visit) return [];
+  const words = visit.counts ? "The last visit is stored. " : "The last visit had no test, so it is withdrawn. ";
+  const lacks = `The end of the visit has not come from the ${visit.lacks.join(" or the ")}. It is fetched when that hub is next used`;
+  return [
+    element("p", { class: "done" }, words, element("a", { href: recordLink(visit.record) }, "Open its record")),
+    visit.lacks.length && notice(lacks),
+  ];
+}
 
 function showOpenVisit(visit) {
   const { age, sex, back_height_m } = visit.person;
@@ -83,7 +121,9 @@ function showOpenVisit(visit) {
     redraw(byId("strides"), visit.running, drawStrides);
     showClock();
   } else if (visit.result) {
-    byId("result-title").textContent = titleOf(visit.result);
+    const { result } = visit;
+    const about = [titleOf(result), trialAbout(result), result.practice && "practice"];
+    byId("result-title").textContent = about.filter(Boolean).join(", ");
     redraw(byId("result-body"), visit.result, drawResult);
   }
 }
@@ -96,12 +136,14 @@ export function showVisit(newState) {
   for (const name of PANELS) byId(name).hidden = name !== wanted;
   byId("who").hidden = !visit;
   byId("so-far").hidden = !visit?.trials.length || wanted !== "choice";
-  byId("finished").hidden = !state.last_record;
-  byId("finished-link").href = recordLink(state.last_record);
+  redraw(byId("finished"), state.last_visit ?? null, lastVisit);
+  redraw(byId("unfinished"), state.unfinished ?? [], (visits) => visits.map(offer));
+  keepAwake(Boolean(visit));
   if (visit) showOpenVisit(visit);
   sound(visit?.running);
   if (wanted === shownPanel) return;
   shownPanel = wanted;
+  tell(byId("error"), "");
   // The second half of a double tap must not land on whichever button is now under the finger.
   byId(wanted).classList.add("arriving");
   setTimeout(() => byId(wanted).classList.remove("arriving"), 500);
@@ -119,16 +161,16 @@ export function setUpVisit(knownTests) {
   briefing.addEventListener("submit", (event) => {
     event.preventDefault();
     courses[chosen] = numberIn(briefing.elements.course_m);
-    act("start-test", { test: chosen, course_m: courses[chosen], condition: briefing.elements.condition.value });
+    actInVisit("start-test", { test: chosen, course_m: courses[chosen], condition: briefing.elements.condition.value });
   });
   byId("back").addEventListener("click", () => choose(null));
-  byId("stop").addEventListener("click", () => act("stop-test"));
+  byId("stop").addEventListener("click", () => actInVisit("stop-test", { go_s: state.visit.running?.go_s }));
   byId("end-visit").addEventListener("click", () => {
-    if (confirm(`Finish the visit of ${state.visit.participant}?`)) act("end-visit");
+    if (confirm(`Finish the visit of ${state.visit.participant}?`)) actInVisit("end-visit");
   });
-  for (const button of document.querySelectorAll("[data-verdict]")) {
-    const { verdict } = button.dataset;
-    button.addEventListener("click", () => act("judge", { marked_s: state.visit.result.marked_s, verdict }));
+  for (const choice of document.querySelectorAll("[data-verdict]")) {
+    const { verdict } = choice.dataset;
+    choice.addEventListener("click", () => actInVisit("judge", { marked_s: state.visit.result.marked_s, verdict }));
   }
   setInterval(showClock, 50);
 }
