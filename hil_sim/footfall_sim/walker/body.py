@@ -18,6 +18,7 @@ TOE = np.array([0.2, 0, 0])  # from the heel
 _ANKLE = np.array([0.05, 0, 0.08])
 _LANDING_S = 0.06
 _RUNNING_STEP_S = 0.42  # any quicker, and both feet leave the ground
+_LONGEST_SWING_S = 0.95  # the slowest walkers stand for longer, and swing no more slowly
 _HESITATION_S = 0.15
 _GLANCE_S = 1.6
 _HIP_HEIGHT_M = 0.9
@@ -66,7 +67,7 @@ class Limb:
         self.strikes = np.array([footfall.time_s for footfall in footfalls[1:]])
         cycle, running = 2 * plan.step_s, plan.step_s < _RUNNING_STEP_S
         uneven = 1 + limp * (0.2 if side == "left" else -0.2)
-        self._swing_s = cycle * (0.58 if running else 0.38) * uneven
+        self._swing_s = min(cycle * (0.58 if running else 0.38), _LONGEST_SWING_S) * uneven
         self.toe_offs = self.strikes - self._swing_s
         self.lengths = np.hypot(*np.diff(self.places[:, :2], axis=0).T)
         vigour = np.clip(self.lengths / 1.4 * (1 - 0.5 * limp * (side == "left")), 0.4, 1.1)

@@ -38,8 +38,8 @@ class Walker:
         limp: float = 0,
         gait: str = "healthy",
     ) -> None:
-        if not (0.1 <= speed_m_s <= 5 and 40 <= cadence <= 190 and 0 <= limp <= 1):
-            raise InputError("the walker needs 0.1-5 m/s, 40-190 steps a minute and a limp of 0-1")
+        if not (0.05 <= speed_m_s <= 5 and 24 <= cadence <= 190 and 0 <= limp <= 1):
+            raise InputError("the walker needs 0.05-5 m/s, 24-190 steps a minute and a limp of 0-1")
         if gait not in GAITS:
             raise InputError(f"the walker's gait is one of {', '.join(GAITS)}")
         self._plan = plan_route(route, speed_m_s, cadence, limp)
