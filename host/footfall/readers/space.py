@@ -4,6 +4,7 @@ import numpy as np
 
 from footfall.errors import InputError
 from footfall.model.arrays import Floats
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.options import Options
 
@@ -60,11 +61,14 @@ def check_resolution(name: str, positions_m: Floats, most_m: float, notes: Notes
     """Refuse positions that are rounded to more than `most_m`, and warn well before that."""
     steps = [np.diff(np.unique(axis[~np.isnan(axis)])) for axis in positions_m.T]
     finest = min((float(step.min()) for step in steps if len(step) > 2), default=0.0)
-    finding = f"{name}: positions are rounded to {100 * finest:.2g} cm"
+    finding = f"positions are rounded to {100 * finest:.2g} cm"
     if finest > most_m:
-        raise InputError(f"{finding}, too coarse to show a step. Export them with more decimals")
+        raise InputError(
+            f"{name}: {finding}, too coarse to show a step. Export them with more decimals"
+        )
     if finest > most_m / 4:
-        notes.warn(f"{finding}, which makes times and lengths less accurate")
+        cause = f"{finding}. A length may be off by as much, and contacts cannot be timed"
+        notes.doubt(Code.MARKERS_COARSE, cause, source=name)
 
 
 def metres_per_unit(

@@ -1,11 +1,13 @@
 """One pass over one IMU file: its rows go to a spool, and what they show is kept."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from footfall.errors import InputError
 from footfall.model.arrays import Floats, G
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.options import Options
 from footfall.readers.devices import keep_one
@@ -18,6 +20,7 @@ from footfall_edge.detector.config import MIN_RATE_MHZ
 from .clipping import Extremes
 from .columns import SENSOR_NAMES, Triad
 from .grid import Grid
+from .physics import is_too_slow
 from .spool import Spool
 
 _EXCERPT_ROWS = 20_000
@@ -45,6 +48,7 @@ class ImuFile:
         self.extremes = {sensor: Extremes() for sensor in sensors}
         self._options, self._notes = options, notes
         self._rates_hz: list[float] = []
+        self._sparse: dict[str, float] = {}  # the share of rows that have a slower sensor
         grid, liveliest = None, -1.0
         for rows in self.stamps.chunks(columns):
             rows = self._complete(rows)
@@ -90,10 +94,7 @@ class ImuFile:
                 for axis in values.T:
                     axis[~known] = np.interp(rows[~known, 0], rows[known, 0], axis[known])
                 if sensor != "mag":
-                    self._notes.warn(
-                        f"{self.name}: the {SENSOR_NAMES[sensor]} has values in only "
-                        f"{known.mean():.0%} of the rows, and was interpolated between them"
-                    )
+                    self._sparse[sensor] = float(known.mean())
             elif sensor == "mag":
                 values[:] = 0
             else:
@@ -144,15 +145,23 @@ class ImuFile:
                 f"{self.name}: rows share time stamps, so they are taken as evenly spaced at "
                 f"{rate_hz:.4g} Hz; a few lost rows would go unseen"
             )
+        doubt = partial(self._notes.doubt, source=self.name)
         if self.stamps.mended:
-            self._notes.warn(f"{self.name}: {self.stamps.mended} time stamps were out of place")
+            doubt(Code.STAMPS_MENDED, f"{self.stamps.mended} time stamps were out of place")
+        for sensor, share in self._sparse.items():
+            cause = f"the {SENSOR_NAMES[sensor]} has values in only {share:.0%} of the rows"
+            if is_too_slow(share * rate_hz):
+                doubt(Code.RATE_LOW, f"{cause}, which is too few for lengths")
+            else:
+                doubt(Code.READINGS_HELD, f"{cause}, and was interpolated between them")
         slowest, fastest = min(self._rates_hz, default=rate_hz), max(self._rates_hz, default=0)
-        varies = f"{self.name}: its rows come at a rate of {slowest:.0f} to {fastest:.0f} Hz"
+        varies = f"its rows come at a rate of {slowest:.0f} to {fastest:.0f} Hz"
         if fastest > _STEADY_RATE * slowest and self.grid.kind == "batched":
-            self._notes.warn(
-                f"{varies}, which such stamps cannot follow: lengths and times are off"
+            doubt(
+                Code.RATE_UNSTEADY,
+                f"{varies}, which such stamps cannot follow. Lengths and times are left empty",
             )
-        elif fastest > _STEADY_RATE * slowest and slowest * 1000 < 0.9 * MIN_RATE_MHZ:
-            self._notes.warn(f"{varies}. Below 50 Hz, lengths and contacts are less accurate")
+        elif fastest > _STEADY_RATE * slowest and is_too_slow(slowest):
+            doubt(Code.RATE_LOW, f"{varies}. Below 50 Hz, lengths cannot be measured")
         elif fastest > _STEADY_RATE * slowest:
-            self._notes.assume(f"{varies}, so they are resampled by their time stamps")
+            self._notes.assume(f"{self.name}: {varies}, so they are resampled by their time stamps")

@@ -2,13 +2,16 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from footfall.analysis.plausibility import check_gravity, warn_of_site
 from footfall.errors import InputError
-from footfall.model.arrays import Floats, G, dot, length, unit
+from footfall.model.arrays import Floats, G, dot, interpolate, length, unit
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.output.text import advice
 from footfall_edge.detector.config import LEG_SITES, MIN_RATE_MHZ
@@ -16,11 +19,16 @@ from footfall_edge.detector.config import LEG_SITES, MIN_RATE_MHZ
 _MOVING_DEG_S = 10
 _LEG_TILT_DEG_S, _TRUNK_TILT_DEG_S = 65, 18  # RMS; a walking leg's is above, a trunk's below
 _WOBBLE_S = 0.25  # a loose sensor shakes faster than this
-_SCALES = (0.125, 0.25, 0.5, 2, 4, 8)  # chips' ranges differ by powers of two
-_SOUND_M_S = 0.6  # a movement that leaves less velocity than this shows no fault
-# A correction is suggested only if it cuts the left-over velocity to these shares. Among many
-# guesses one fits by chance, above all on a trunk, which is never calm while it walks.
-_BETTER_SCALE, _BETTER_AXES, _BETTER_ON_TRUNK = 0.6, 0.45, 0.2
+_RANGE_SCALES = (0.125, 0.25, 0.5, 2, 4, 8)  # chips' ranges differ by powers of two
+_SCALES = [2 ** (n / 16) for n in range(-24, 25) if abs(n) > 2]  # a wrong rate may be any
+_LAGS_S = [n / 100 for n in range(-10, 11) if abs(n) > 1]
+# A sound movement leaves less velocity than this, and so must a correction. Very slow walkers leave
+# more whatever the gyro's scale, since they have no clear rests.
+_SOUND_M_S = 0.5
+# A correction counts only if it cuts the left-over velocity to these shares. Among many guesses one
+# fits by chance, above all on a trunk, which is never calm while it walks.
+_BETTER, _BETTER_AXES, _BETTER_ON_TRUNK = 0.6, 0.45, 0.2
+_FEWEST_MOVEMENTS = 5  # for a guess among the many scales and lags
 _MOST_MOVEMENTS = 40
 
 
@@ -35,17 +43,29 @@ class Excerpt:
     acc: Floats | None
     gravity: Floats  # as read in each still moment
     naming: Callable[[list[int], list[int]], str]  # the options that reorder and flip the gyro
+    is_rate_typed: bool  # no stamps bear it out
 
 
-def check(seen: Excerpt, notes: Notes) -> None:
+class Repair(NamedTuple):
+    gyro_scale: float = 1
+    gyro_lag_s: float = 0
+
+
+def is_too_slow(rate_hz: float) -> bool:
+    return rate_hz * 1000 < 0.9 * MIN_RATE_MHZ
+
+
+def check(seen: Excerpt, notes: Notes) -> Repair:
     _check_turn_taking(seen)
     for title, values in (("gyro", seen.gyr), ("accelerometer", seen.acc)):
         if values is not None:
             _check_held(seen, title, values, notes)
-    if seen.acc is not None and len(seen.gyr) > 3 * seen.rate_hz:
-        check_gravity(seen.name, seen.gravity, notes)
-        if not (seen.site in LEG_SITES and _check_on_a_leg(seen, seen.acc, notes)):
-            _check_agreement(seen, seen.acc, notes)
+    if seen.acc is None or len(seen.gyr) <= 3 * seen.rate_hz:
+        return Repair()
+    check_gravity(seen.name, seen.gravity, notes)
+    if seen.site in LEG_SITES and _check_on_a_leg(seen, seen.acc, notes):
+        return Repair()
+    return _check_agreement(seen, seen.acc, notes)
 
 
 def _check_turn_taking(seen: Excerpt) -> None:
@@ -71,13 +91,15 @@ def _check_held(seen: Excerpt, title: str, values: Floats, notes: Notes) -> None
         return
     held = float((values[1:] == values[:-1]).all(axis=1)[moving].mean())
     finding = (
-        f"{seen.name}: the {title} repeats its last reading in {held:.0%} of the rows, so its true "
+        f"the {title} repeats its last reading in {held:.0%} of the rows, so its true "
         f"rate is about {seen.rate_hz * (1 - held):.0f} Hz, not {seen.rate_hz:.0f}"
     )
-    if held > 0.2 and seen.rate_hz * (1 - held) * 1000 < 0.9 * MIN_RATE_MHZ:
-        raise InputError(f"{finding}. At least 50 Hz is needed: raise the sensor's own output rate")
+    if held > 0.2 and is_too_slow(seen.rate_hz * (1 - held)):
+        raise InputError(
+            f"{seen.name}: {finding}. At least 50 Hz is needed: raise the sensor's own output rate"
+        )
     if held > 0.2:
-        notes.warn(f"{finding}. Lengths and contacts are less accurate for it")
+        notes.doubt(Code.READINGS_HELD, f"{finding}. That is still enough", source=seen.name)
 
 
 def _check_on_a_leg(seen: Excerpt, acc: Floats, notes: Notes) -> bool:
@@ -102,39 +124,79 @@ def _check_on_a_leg(seen: Excerpt, acc: Floats, notes: Notes) -> bool:
     return False
 
 
-def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> None:
-    """Warn if the gyro contradicts the accelerometer.
-
-    With the right gyro, acceleration adds up to no velocity between two calm moments.
-    """
+def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
+    """With the right gyro, acceleration adds up to no velocity between two calm moments."""
     movements = _movements(seen, acc)
     if movements is None or (given := _leftover(np.eye(3)[None], *movements)[0]) < _SOUND_M_S:
-        return
+        return Repair()
+    is_leg, doubt = seen.site in LEG_SITES, partial(notes.doubt, source=seen.name)
+    is_searched = is_leg and len(movements[2]) >= _FEWEST_MOVEMENTS
+    scales = [*_RANGE_SCALES, *(_SCALES if is_searched else ())]
     orders = [
         (list(order), list(signs))
         for order in itertools.permutations(range(3))
         for signs in ((1, 1, 1), (-1, -1, -1), *itertools.product((1, -1), repeat=3))
     ]
-    guesses = [scale * np.eye(3) for scale in _SCALES]
-    guesses += [np.eye(3)[order] * np.array(signs)[:, None] for order, signs in orders]
-    left = _leftover(np.array(guesses), *movements)
-    best = int(np.argmax(left < 1.1 * left.min()))  # of those as good, the simplest
-    share = _BETTER_SCALE if best < len(_SCALES) else _BETTER_AXES
-    if left[best] > given * (share if seen.site in LEG_SITES else _BETTER_ON_TRUNK):
-        return
-    if best < len(_SCALES):
-        remedy = advice("--gyr-scale", f"{seen.site}{':' * bool(seen.site)}{_SCALES[best]:g}")
-        notes.warn(
-            f"{seen.name}: the gyro's scale seems wrong, and with it every length and angle. It "
-            f"agrees with the accelerometer at {_SCALES[best]:g} times its values: give {remedy}"
-        )
-        return
-    order, signs = orders[best - len(_SCALES)]
-    mirrored = ". If the file's axes are left-handed, add --invert-acc" * (signs == [-1] * 3)
-    notes.warn(
-        f"{seen.name}: the axes of gyro and accelerometer disagree or are mirrored, so lengths and "
-        f"turns are wrong. They agree with {seen.naming(order, signs)}{mirrored}"
+    turned = [np.eye(3)[order] * np.array(signs)[:, None] for order, signs in orders]
+    by_scale = _leftover(np.multiply.outer(scales, np.eye(3)), *movements)
+    by_axes = _leftover(np.array(turned), *movements)
+    by_lag = np.array(
+        [_with_lag_undone(seen, acc, lag_s) for lag_s in _LAGS_S] if is_searched else [np.inf]
     )
+    best = min(by_scale.min(), by_axes.min(), by_lag.min())
+    is_axes = by_axes.min() == best
+    share = _BETTER_ON_TRUNK if not is_leg else _BETTER_AXES if is_axes else _BETTER
+    if best > given * share or (best > _SOUND_M_S * 1.2 and not is_axes):
+        return Repair()
+    if is_axes:
+        order, signs = orders[
+            int(np.argmax(by_axes < 1.1 * best))
+        ]  # of those as good, the simplest
+        mirrored = ". If the file's axes are left-handed, add --invert-acc" * (signs == [-1] * 3)
+        doubt(
+            Code.AXES_DISAGREE,
+            "the axes of gyro and accelerometer disagree or are mirrored, so lengths and turns are "
+            "left empty",
+            option=f"they agree with {seen.naming(order, signs)}{mirrored}",
+        )
+        return Repair()
+    if by_lag.min() == best:
+        lag_s = _LAGS_S[by_lag.argmin()]
+        cause = (
+            f"the gyro {'lags' if lag_s > 0 else 'leads'} the accelerometer by "
+            f"{1000 * abs(lag_s):.0f} ms"
+        )
+        doubt(Code.GYRO_LAG_MENDED, f"{cause}, which is undone")
+        return Repair(gyro_lag_s=lag_s)
+    scale = scales[by_scale.argmin()]
+    if seen.is_rate_typed:
+        doubt(
+            Code.RATE_WRONG,
+            f"the rate of {seen.rate_hz:g} Hz seems wrong, or else the gyro's scale is: "
+            "the movement "
+            f"fits about {seen.rate_hz / scale:.0f} Hz. Lengths and times are left empty",
+            option="give the true --rate",
+        )
+        return Repair()
+    if usual := next((s for s in _RANGE_SCALES if abs(np.log(scale / s)) < 0.07), None):
+        cause = f"the gyro's scale is that of the wrong range, so it is multiplied by {usual:g}"
+        doubt(Code.GYRO_SCALE_MENDED, cause)
+        return Repair(gyro_scale=usual)
+    doubt(
+        Code.GYRO_SCALE,
+        "the gyro's scale seems wrong: it agrees with the accelerometer at about "
+        f"{scale:.2g} times "
+        "its values. Lengths and angles are left empty",
+        option=f"give the true factor, as in {advice('--gyr-scale', f'{seen.site}:{scale:.2g}')}",
+    )
+    return Repair()
+
+
+def _with_lag_undone(seen: Excerpt, acc: Floats, lag_s: float) -> float:
+    rows = np.arange(len(acc), dtype=float)
+    earlier = replace(seen, gyr=interpolate(rows + lag_s * seen.rate_hz, rows, seen.gyr))
+    movements = _movements(earlier, acc)
+    return np.inf if movements is None else _leftover(np.eye(3)[None], *movements)[0]
 
 
 def _movements(seen: Excerpt, acc: Floats) -> tuple[Floats, Floats, Floats] | None:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from footfall.errors import InputError
-from footfall.model.arrays import Floats
+from footfall.model.arrays import Floats, interpolate
 from footfall.model.calibration import Calibration
 from footfall.model.notes import Notes
 from footfall.model.recordings import Block
@@ -20,11 +21,14 @@ from footfall.readers.table.reader import Progress, open_table, silently
 from footfall_edge.detector.config import MAX_RATE_MHZ, TRUNK_SITES
 
 from . import physics, resampling
+from .channels import Channels
 from .columns import SENSOR_NAMES, naming
 from .file import ImuFile
 from .gravity import still_levels
 from .sensors import summed, with_units
 from .sources import assign, each_has_a_gyro, expand
+
+_LONGEST_STEP, _EVEN_ENOUGH = 4, 0.02  # in sample periods
 
 
 class ImuRecording:
@@ -66,12 +70,18 @@ class ImuRecording:
         self.has_acc = "acc" in self._sensors
         stored = (options.calibration or {}).get(site)
         self._calibration = None if stored is None else Calibration.load(Path(stored))
-        physics.check(self._excerpt(site), notes)
+        self._notes, is_typed = notes, self._gyro.stamps.is_counted and bool(options.rate)
+        repair = physics.check(self._excerpt(site, is_typed), notes)
+        gyro, self._gyro_lag_s = self._sensors["gyr"], repair.gyro_lag_s
+        self._sensors["gyr"] = replace(gyro, scales=gyro.scales * repair.gyro_scale)
         self._tally = dict.fromkeys(["samples", "interpolated", "clipped", "gaps"], 0)
 
     def blocks(self) -> Iterator[Block]:
         tally, end = dict.fromkeys(self._tally, 0), None
-        rows = resampling.aligned(self._sensors, (self.start_s, self.end_s), self._calibration)
+        span_s, channels = (self.start_s, self.end_s), self._channels()
+        rows = resampling.aligned(
+            self._sensors, span_s, self._calibration, channels, self._gyro_lag_s
+        )
         even = resampling.evenly_spaced(rows, self._gyro.grid)
         for block in resampling.in_blocks(even, self._factor, "mag" in self._sensors):
             tally["samples"] += len(block.time_s)
@@ -81,6 +91,10 @@ class ImuRecording:
             end = block.start + len(block.time_s)
             yield block
         self._tally = tally
+        channels.tell(self.name, self._notes)
+
+    def _channels(self) -> Channels:
+        return Channels(self._file_rate_hz, 6 if self.has_acc else 3)
 
     def clip_levels(self) -> list[Floats]:
         """Where each axis of gyro and accelerometer was clipped, in deg/s and m/s^2; or inf."""
@@ -112,14 +126,15 @@ class ImuRecording:
             **self._tally,
         }
 
-    def _excerpt(self, site: str) -> physics.Excerpt:
+    def _excerpt(self, site: str, is_rate_typed: bool) -> physics.Excerpt:
         parts = [self._sensors[kind] for kind in ("acc", "gravity") if kind in self._sensors]
 
         def motion(rows: Floats) -> Floats:
             found = np.zeros((len(rows), 6))
             found[:, :3] = rows[:, 1:4] * self._sensors["gyr"].scales
             if parts:
-                found[:, 3:] = summed(parts, rows[:, 0]) * parts[0].scales
+                found[:, 3:] = summed(parts, self._gyro, rows) * parts[0].scales
+            self._channels().mend(found)
             return self._calibration.applied(found) if self._calibration else found
 
         def renaming(order: list[int], signs: list[int]) -> str:
@@ -128,10 +143,25 @@ class ImuRecording:
             return naming(site, "gyr", [gyro.columns[i] for i in order], signs)
 
         lively, rate_hz = motion(self._gyro.excerpt), self._file_rate_hz
+        if self.stamps_are_exact:
+            lively = _at_an_even_rate(self._gyro.excerpt[:, 0], lively, rate_hz)
         both = np.concatenate([motion(self._gyro.opening), lively])
         acc = lively[:, 3:] if parts else None
         gravity = still_levels(both[:, 3:], rate_hz)
-        return physics.Excerpt(self.name, site, rate_hz, lively[:, :3], acc, gravity, renaming)
+        return physics.Excerpt(
+            self.name, site, rate_hz, lively[:, :3], acc, gravity, renaming, is_rate_typed
+        )
+
+
+def _at_an_even_rate(times_s: Floats, motion: Floats, rate_hz: float) -> Floats:
+    """A rate that changes would pass for a wrong gyro. Long gaps are closed up."""
+    steps = np.minimum(np.diff(times_s, prepend=times_s[0]) * rate_hz, _LONGEST_STEP)
+    if np.abs(steps[1:] - 1).mean() < _EVEN_ENOUGH:
+        return motion
+    places = np.cumsum(steps)
+    # Held readings must stay as they are, to be seen.
+    is_held = (motion[1:, :3] == motion[:-1, :3]).all(axis=1).mean() > 0.2
+    return motion if is_held else interpolate(np.arange(places[-1]), places, motion)
 
 
 def recordings_in(

@@ -12,6 +12,7 @@ from footfall.model.arrays import Bools, Floats, interpolate, runs
 from footfall.model.calibration import Calibration
 from footfall.model.recordings import Block
 
+from .channels import Channels
 from .grid import LONGEST_BRIDGE_S, Grid
 from .sensors import Sensor
 from .spool import Follower
@@ -26,12 +27,21 @@ _NOISY_SHARE = 0.3  # a sensor that repeats itself less often than this at rest 
 
 
 def aligned(
-    sensors: dict[str, Sensor], span_s: tuple[float, float], calibration: Calibration | None
+    sensors: dict[str, Sensor],
+    span_s: tuple[float, float],
+    calibration: Calibration | None,
+    channels: Channels,
+    gyro_lag_s: float,
 ) -> Iterator[Floats]:
     """Every sensor at the gyro's stamps, in deg/s and m/s^2, where all have readings."""
     gyro = sensors["gyr"].file
-    others = {kind: own.follower() for kind, own in sensors.items() if own.file is not gyro}
-    for times, values in gyro.spool:
+    others = {
+        kind: own.follower()
+        for kind, own in sensors.items()
+        if own.file is not gyro or (gyro_lag_s and kind != "gyr")
+    }
+    for stamps, values in gyro.spool:
+        times = stamps - gyro_lag_s
         rows = np.zeros((len(times), _COLUMNS), order="F")
         rows[:, _TIME], usable = times, (times >= span_s[0]) & (times <= span_s[1])
         for kind, sensor in sensors.items():
@@ -46,6 +56,8 @@ def aligned(
                 rows[(np.abs(largest) >= sensor.clip_levels).any(axis=1), _CLIPPED] = 1
             rows[:, _PLACES[kind]] += part * sensor.scales
         usable &= ~_is_filled_in(rows, "acc" in sensors, gyro.grid.period_s)
+        rows[channels.mend(rows[:, _MOTION]), _CLIPPED] = 0
+        channels.watch(times, rows[:, _MOTION])
         if calibration:
             rows[:, _MOTION] = calibration.applied(rows[:, _MOTION])
             rows[:, _ACC] *= "acc" in sensors

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from footfall.model.arrays import Floats, G
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.readers.table.headings import size_of
 
@@ -56,35 +57,44 @@ def with_units(
         rate_hz=1 / gyro.grid.period_s,
         stated_deg_s=scale,
     )
-    if acc and (found := _accelerometer(acc, gravity, seen, notes)):
+    if acc and (found := _accelerometer(acc, gravity, gyro, seen, notes)):
         sensors |= {sensor.kind: sensor for sensor in found}
-        seen = replace(seen, acc=summed(found, seen.time_s))
+        seen = replace(seen, acc=summed(found, gyro, gyro.excerpt))
     unit = units.gyr_unit(seen, stated, scale, notes)
     scales = np.full(3, size_of("gyr", unit)) if scales is None else scales
     return sensors | {"gyr": Sensor("gyr", gyro, unit, scales * gyr_scale)}
 
 
-def summed(sensors: list[Sensor], times_s: Floats) -> Floats:
-    """Their values at these times, in the files' own unit."""
-    return np.sum([sensor.follower().at(times_s)[0] for sensor in sensors], axis=0)
+def summed(sensors: list[Sensor], gyro: ImuFile, rows: Floats) -> Floats:
+    """Their values at these rows of the gyro's file, in the files' own unit.
+
+    Rows may share a stamp, so a sensor of the same file is taken from the rows themselves.
+    """
+    values = [
+        rows[:, 1:][:, gyro.place(s.kind)] if s.file is gyro else s.follower().at(rows[:, 0])[0]
+        for s in sensors
+    ]
+    return np.sum(values, axis=0)
 
 
 def _accelerometer(
-    acc: Sensor, gravity: Sensor | None, seen: units.Evidence, notes: Notes
+    acc: Sensor, gravity: Sensor | None, gyro: ImuFile, seen: units.Evidence, notes: Notes
 ) -> list[Sensor]:
     """The sensors that add up to the total acceleration; none if there is no gravity to be had."""
     name = acc.file.name
     stated, scales = acc.file.stated_unit("acc") or (None, None)
     for parts in ([acc], [acc, gravity]) if gravity else ([acc],):
-        own = replace(seen, name=name, acc=summed(parts, seen.time_s))
+        own = replace(seen, name=name, acc=summed(parts, gyro, gyro.excerpt))
         if unit := units.acc_unit(own, stated, None if scales is None else scales[0], notes):
             if len(parts) > 1:
                 notes.assume(f"{name}: gravity was added back from its own columns")
             scales = np.full(3, size_of("acc", unit)) if scales is None else scales
             scales = -scales if acc.file.is_inverted() else scales
             return [replace(part, unit=unit, scales=scales) for part in parts]
-    notes.warn(
-        f"{name}: gravity has been removed from the accelerometer, so there is timing "
-        "only. For lengths and turns, export the total acceleration"
+    notes.doubt(
+        Code.NO_GRAVITY,
+        "gravity has been removed from the accelerometer, so there is timing only",
+        remedy="for lengths and turns, export the total acceleration",
+        source=name,
     )
     return []

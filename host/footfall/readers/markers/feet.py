@@ -1,15 +1,19 @@
 """Each leg's markers on an even clock, with z up, in metres, and with short gaps bridged."""
 
+import itertools
+
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from footfall.errors import InputError
 from footfall.model.arrays import Bools, Floats, length, runs
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.recordings import Foot, Markers
 from footfall.options import Options
 from footfall.readers import space
 
+from . import faults
 from .files import Tracks
 from .names import SIDES
 from .swaps import unswap
@@ -19,6 +23,7 @@ _LEAST_HZ = 10
 _COARSEST_M = 0.03
 _LONGEST_BRIDGE_S = 0.2
 _LONGEST_HOLE_S = 2.0  # a longer time with no rows at all splits the recording
+_ON_ONE_FOOT = (("heel", "toe"), ("ankle", "toe"), ("heel", "foot"), ("ankle", "foot"))
 _REAR = ("heel", "ankle", "foot", "toe", "knee")  # in order of preference
 _FRONT = ("toe", "foot", "ankle", "heel", "knee")
 # Distances within a leg, with their least and most in metres, children included.
@@ -39,7 +44,8 @@ def prepare(tracks: Tracks, options: Options, notes: Notes) -> list[Markers]:
     }
     seen = {key: p for key, p in seen.items() if np.mean(~np.isnan(p).any(axis=1)) > 0.2}
     for key in sorted(tracks.positions.keys() - seen.keys()):
-        notes.warn(f"{name}: the marker {tracks.labels[key]} is hardly ever seen, and is not used")
+        cause = f"the marker {tracks.labels[key]} is hardly ever seen, and is not used"
+        notes.doubt(Code.MARKER_MISSING, cause, source=name)
     if not seen:
         raise InputError(f"{name}: the leg markers ({', '.join(tracks.labels.values())}) are empty")
     sizes, together = _sizes(seen, rate_hz), np.concatenate(list(seen.values()))
@@ -47,8 +53,20 @@ def prepare(tracks: Tracks, options: Options, notes: Notes) -> list[Markers]:
     scale = space.metres_per_unit(name, tracks.unit, sizes, notes)
     space.check_resolution(name, together * scale, _COARSEST_M, notes)
     seen = {key: position * scale for key, position in seen.items()}
+    dropped = sum(faults.drop_held(track, rate_hz) for track in seen.values())
+    for side, (behind, ahead) in itertools.product(SIDES, _ON_ONE_FOOT):
+        keys = f"{side}_{behind}", f"{side}_{ahead}"
+        if (
+            set(keys) <= seen.keys()
+            and (i := faults.drop_fallen(seen[keys[0]], seen[keys[1]], rate_hz)) is not None
+        ):
+            cause = f"the {keys[i].replace('_', ' ')} marker came off, and is not used from then on"
+            notes.doubt(Code.MARKER_FELL_OFF, cause, source=name)
     if frames := unswap(seen):
         notes.assume(f"{name}: left and right were exchanged in {frames} frames, and are put back")
+    if dropped := dropped + sum(faults.drop_jumps(track, rate_hz) for track in seen.values()):
+        cause = f"{dropped} positions were held or jumped, and are taken as unseen"
+        notes.doubt(Code.MARKERS_MENDED, cause, source=name)
     up = options.up or find_vertical(name, seen, rate_hz, notes)
     # An image's y points down from its corner. A room's or a camera's origin lies elsewhere.
     if up == "-y" and not tracks.unit and np.nanmin(together[:, :2]) > -0.02 / scale:
@@ -63,7 +81,8 @@ def prepare(tracks: Tracks, options: Options, notes: Notes) -> list[Markers]:
         if rear:
             chosen[f"{side}_foot"] = rear[0], front[0]
         else:
-            notes.warn(f"{name} has no {side} heel, toe, foot, ankle or knee marker")
+            cause = f"it has no {side} heel, toe, foot, ankle or knee marker"
+            notes.doubt(Code.MARKER_MISSING, cause, source=name)
     stretches = []
     for first, stop in runs(np.diff(tracks.time_s) <= _LONGEST_HOLE_S):
         known_s = tracks.time_s[first : stop + 1]

@@ -11,6 +11,7 @@ from pandas.tseries.api import guess_datetime_format
 from footfall.model.arrays import Floats
 
 MISSING = frozenset(["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "."])
+FAILED_FORMULAS = frozenset(["#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"])
 _NUMBER = re.compile(r"[-+]?(\d{1,3}([., ']\d{3})+|\d*)([.,]\d*)?(e[-+]?\d+)?")
 _ACCOUNTING = r"^\(([\d.,]+)\)$|^([\d.,]+)-$"  # two ways to write a negative
 _CLOCK = re.compile(r"(\d+:)?\d+:\d\d([.,]\d+)?|\d+:\d+:\d+:\d{1,3}")
@@ -103,6 +104,26 @@ def utc_offsets_s(column: pd.Series) -> Floats:
     parts = column.astype(str).str.strip().str.extract(_OFFSET)
     size_s = 3600 * parts[2].astype(float) + 60 * parts[3].astype(float).fillna(0)
     return size_s.mask(parts[1] == "-", -size_s).mask(parts[0].notna(), 0).to_numpy(float)
+
+
+def moments_of(cell: str, others: list[str]) -> list[pd.Timestamp]:
+    """What a date may mean: two things, unless it or the others show which is the day."""
+    texts = [_usual_times(pd.Series([text]), text) for text in (cell, *others)]
+    # pandas falls back on the other order by itself, where the one asked for is impossible.
+    read = [[_parsed(text[0], dayfirst) for dayfirst in (True, False)] for text in texts]
+    shown = {
+        first.day == int(text[1])
+        for (first, second), whole in zip(read, texts, strict=True)
+        if (text := re.match(r"(\d\d?)\D+\d", whole[0])) and first == second and first.day > 12
+    }
+    shown = {True} if re.match(r"\d+\.\d", cell) else shown  # dots have the day first
+    moments = [read[0][not next(iter(shown))]] if len(shown) == 1 else read[0]
+    return [moment for moment in dict.fromkeys(moments) if not pd.isna(moment)]
+
+
+def _parsed(text: str, dayfirst: bool) -> pd.Timestamp:
+    with warnings.catch_warnings(action="ignore"):
+        return pd.to_datetime(text, dayfirst=dayfirst and not text[:4].isdigit(), errors="coerce")
 
 
 def day_month_error(first: str, last: str) -> tuple[float, bool]:

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 import pandas as pd
-from dateutil.parser import parse
 
 from footfall.errors import InputError
 from footfall.model.calendar import DAY_S, HOUR_S, Calendar, zone_named
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 
 from . import cells
@@ -54,8 +53,13 @@ class Clock:
             error_s, is_sure = cells.day_month_error(first, table.last_time_cell)
             epoch_s += error_s
             if not is_sure:
-                day = np.datetime64(int(span_s[0] - epoch_s), "s").astype("datetime64[D]")
-                notes.assume(f"{table.name}: its date is {day}. If not, give --started-at")
+                if is_long:
+                    cause = (
+                        f"its date, {first!r}, could have its day or its month first, so "
+                        "it has no days"
+                    )
+                    notes.doubt(Code.UNDATED, cause, option="give --started-at", source=table.name)
+                return None
         start_s, end_s = span_s[0] - epoch_s, span_s[1] - epoch_s
         if len(table.utc_offsets) > 1 and not zone:
             since_s, offsets_s = zip(*table.utc_offsets, strict=True)
@@ -100,31 +104,13 @@ def as_iso(cell: str, column: Iterable[str]) -> str:
     if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", cell):  # its count of days
         since = timedelta(seconds=round(float(cell.replace(",", ".")) * DAY_S))
         return (datetime(1899, 12, 30) + since).isoformat()
-    readings = _readings(cell)
-    if len(set(readings.values())) > 1:
-        orders = {order for other in map(_readings, column) if len(other) == 1 for order in other}
-        # Dots are written only with the day first.
-        orders = {"day"} if re.match(r"\d+\.", cell) else orders - {"any"}
-        if len(orders) != 1:
-            one, other = readings.values()
-            raise InputError(
-                f"{cell!r} may be {one:%d %B} or {other:%d %B}. Write it as {one:%Y-%m-%d} or as "
-                f"{other:%Y-%m-%d}"
-            )
-        return readings[orders.pop()].isoformat()
-    return next((moment.isoformat() for moment in readings.values()), cell)
-
-
-def _readings(cell: str) -> dict[str, datetime]:
-    """By what comes first in it, where that is "day" or "month"."""
-    if re.match(r"\d{4}-\d\d-\d\d", cell) or not re.match(r"\w+[-/., ]+\w+[-/., ]+\d+", cell):
-        return {}  # it is ISO already, or no date
-    in_figures = re.match(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]", cell)
-    cell = re.sub(r"(?<=\d{4} )[\d.]+$", lambda time: time[0].replace(".", ":", 2), cell)
-    found = {}
-    for order in ("day", "month") if in_figures else ("any",):
-        with suppress(ValueError, OverflowError):
-            moment = parse(cell, dayfirst=order == "day")
-            if not in_figures or getattr(moment, order) == int(in_figures[1]):
-                found[order] = moment
-    return found
+    if re.match(r"\d{4}-\d\d-\d\d", cell):
+        return cell
+    moments = cells.moments_of(cell, [other for other in column if not re.match(r"\d{4}|$", other)])
+    if len(moments) > 1:
+        one, other = moments
+        raise InputError(
+            f"{cell!r} may be {one:%d %B} or {other:%d %B}. Write it as {one:%Y-%m-%d} or as "
+            f"{other:%Y-%m-%d}"
+        )
+    return moments[0].isoformat() if moments else cell

@@ -108,7 +108,7 @@ def _headings(name: str, rows: Rows, aligned: bool) -> tuple[list[Column], int, 
 
 
 def _is_value(cell: str) -> bool:
-    return cells.is_number(cell) or cells.is_time(cell)
+    return cells.is_number(cell) or cells.is_time(cell) or cell in cells.FAILED_FORMULAS
 
 
 def _width(row: list[str]) -> int:
@@ -126,7 +126,8 @@ def _is_like(row: list[str], data: list[str]) -> bool:
 
     It may have so many empty cells that its text outnumbers its values.
     """
-    both = [(a, b) for a, b in zip(row, data, strict=False) if a and b]
+    pairs = zip(row, data, strict=False)
+    both = [(a, b) for a, b in pairs if not {a.lower(), b.lower()} & cells.MISSING]
     alike = all(_is_value(a) == _is_value(b) for a, b in both)
     return len(row) == len(data) and alike and any(_is_value(a) for a, _ in both)
 

@@ -7,14 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from footfall.errors import InputError
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.readers.vendors.axivity import CwaTable, is_cwa
 
 from . import limits
-from .encodings import encoding_of
 from .frames import ParquetTable, from_frame, from_workbook, workbook_rows
 from .table import Table
-from .text import TextTable
+from .text import TextTable, encoding_of
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done
 
@@ -58,10 +58,9 @@ def read_text_rows(source: Path | pd.DataFrame, notes: Notes) -> list[list[str]]
         raise InputError(f"{path} is larger than {limits.MAX_TEXT_TABLE_BYTES // 10**6} MB")
     data = path.read_bytes()
     if not (encoding := encoding_of(data)).startswith("utf"):
-        notes.warn(
-            f"{path} is not in UTF-8, and is read as {encoding}. If its names look wrong, save it "
-            "as CSV UTF-8"
-        )
+        cause = f"it is not in UTF-8, and is read as {encoding}"
+        remedy = "if its names look wrong, save it as CSV UTF-8"
+        notes.doubt(Code.ENCODING, cause, remedy=remedy, source=str(path))
     lines = data.decode(encoding, "replace").replace("\x1a", "").splitlines(keepends=True)
     separator = max(",;\t", key=lambda mark: sum(mark in line for line in lines))
     try:

@@ -7,6 +7,7 @@ import numpy as np
 from footfall.errors import InputError
 from footfall.model.arrays import Floats
 from footfall.model.calendar import HOUR_S, Calendar
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.options import Options
 
@@ -113,11 +114,14 @@ class Stamps:
             skips = float(np.mean(steps > 1))
             if self._table.vendor.shared_counter or _skips_regularly(steps):
                 self._counts_a_row = float(steps[(steps > 0) & (steps < 10 * self._step)].mean())
-                tell = self._notes.assume if self._table.vendor.shared_counter else self._notes.warn
-                tell(
-                    f"{name}: {column.heading!r} skips numbers in {skips:.0%} of the rows. They "
-                    "are taken to have gone to packets of other kinds, and not to lost samples"
+                cause = (
+                    f"{column.heading!r} skips numbers in {skips:.0%} of the rows. They are taken "
+                    "to have gone to packets of other kinds, and not to lost samples"
                 )
+                if self._table.vendor.shared_counter:
+                    self._notes.assume(f"{name}: {cause}")
+                else:
+                    self._notes.doubt(Code.STAMPS_MENDED, cause, source=name)
 
     def _renumbered(self, counts: Floats) -> Floats:
         """One sample a row, except where the counter leaps."""

@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
+import chardet
 import pandas as pd
 import pyarrow
 import pyarrow.csv
@@ -17,12 +18,26 @@ from footfall.errors import InputError
 from footfall.readers.vendors.catalogue import vendor_of
 
 from . import limits
-from .encodings import encoding_of
 from .layout import SPACES, find_layout, split
 from .table import Table
 
 _PARSERS = 2
 _SECTION_TITLE = re.compile(r'"?([A-Z][A-Za-z ]+)"?[,;\t]*\n')
+
+
+# Those that spreadsheets save "CSV" in, from one country to another.
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gb18030", "big5"),
+    *(f"cp{number}" for number in (1250, 1251, 1252, 1253, 1254, 1255, 1256, 932, 949)),
+)
+
+
+def encoding_of(head: bytes) -> str:
+    """A file may begin in plain ASCII and go on in UTF-8, so ASCII is not among the choices."""
+    return (
+        chardet.detect(head, include_encodings=_ENCODINGS, no_match_encoding="utf-8")["encoding"]
+        or "utf-8"
+    )
 
 
 class TextTable(Table):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from footfall.errors import InputError
 from footfall.model.arrays import Bools, Floats, Ints
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.output.text import counted
 from footfall.readers.table.frames import PiecewiseTable
@@ -37,8 +38,13 @@ def _examined(sectors: Ints) -> tuple[Bools, Bools]:
     is_sound &= (dates.astype("datetime64[M]") == months) & (month >= 1) & (month <= 12)
     is_sound &= (hour < 24) & (minute < 60) & (second < 60)
     steps_s = np.diff(((dates.astype(np.int64) * 24 + hour) * 60 + minute) * 60 + second)
+    # A sector that is stamped before both of its neighbours, or after both, has a wrong stamp.
+    before_s, after_s = np.append(1, steps_s), np.append(steps_s, 1)
+    is_between = np.append(False, is_sound[:-1]) & np.append(is_sound[1:], False)
+    is_stray = (before_s < 0) | ((after_s < 0) & (before_s >= _LONGEST_SECTOR_S))
+    is_sound &= ~(is_stray & is_between & (before_s + after_s >= 0))
     follows = is_sound[:-1] & is_sound[1:] & (np.diff(number) == 1)
-    return is_sound, np.append(False, follows & (steps_s < _LONGEST_SECTOR_S))
+    return is_sound, np.append(False, follows & (steps_s >= 0) & (steps_s < _LONGEST_SECTOR_S))
 
 
 class CwaTable(PiecewiseTable):
@@ -71,17 +77,23 @@ class CwaTable(PiecewiseTable):
     def chunks(self, columns: Sequence[Column], notes: Notes) -> Iterator[Floats]:
         yield from super().chunks(columns, notes)
         if self._unsound:
-            notes.warn(
-                f"{self.name} is damaged in {counted(self._unsound, 'sector')}, whose samples are "
-                "left out"
+            cause = (
+                f"it is damaged in {counted(self._unsound, 'sector')}, whose samples are left out"
             )
+            notes.doubt(Code.DAMAGED, cause, source=self.name)
         if self._cut_bytes:
-            notes.warn(f"{self.name} ends in the middle of a sector, as a copy that was cut short")
+            cause = "it ends in the middle of a sector, as a copy that was cut short"
+            notes.doubt(Code.DAMAGED, cause, source=self.name)
 
 
 def _read(run: Path, sectors: Ints, original: Path) -> pd.DataFrame:
-    from cwa_reader_rs import blocks, read_cwa_file
-
+    try:
+        from cwa_reader_rs import blocks, read_cwa_file
+    except ImportError:
+        raise InputError(
+            f"{original} needs the package cwa-reader-rs, which has no wheel for an Intel Mac. "
+            "Export the file as CSV from Axivity's own software, or install Rust and that package"
+        ) from None
     try:
         piece = read_cwa_file(
             str(run), cut=blocks(int(sectors[0]), int(sectors[-1]) + 1), include_magnetometer=False,

@@ -4,6 +4,7 @@ import csv
 from pathlib import Path
 
 from footfall.errors import InputError
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 
 # For each sensor, the sets of files that can give it, in order of preference.
@@ -36,9 +37,12 @@ def is_from_ios(name: str, notes: Notes) -> bool:
         is_standardised = (about.get("standardisation") or "").lower() == "true"
         is_reversed = about["platform"].lower() == "ios" and not is_standardised
     except (OSError, StopIteration, KeyError, AttributeError, csv.Error):
-        notes.warn(
-            f"{name}: with no Metadata.csv beside it, it is taken to be from Android. "
-            "From an iPhone, left and right turns are swapped unless you give --invert-acc"
+        notes.doubt(
+            Code.MAYBE_MIRRORED,
+            "with no Metadata.csv beside it, nothing says whether it is from Android or from an "
+            "iPhone, whose axes are mirrored. Which way a turn went is left empty",
+            option="put that file beside it, or give --invert-acc for an iPhone",
+            source=name,
         )
         return False
     if is_reversed:
