@@ -33,9 +33,10 @@ def _measures(table: Table, names: list[str], prefix: str) -> tuple[pd.DataFrame
             ):
                 values, is_text = cells.to_numbers(whole[column.index], table.layout.decimal)
                 if is_text.any():
+                    row = int(is_text.argmax())
                     raise InputError(
-                        f"{table.name}: row {is_text.argmax() + 1} of "
-                        f"{column.heading!r} is no number"
+                        f"{table.name}: row {row + 1} of {column.heading!r} holds "
+                        f"{whole[column.index].iloc[row]!r}, which is no number"
                     )
                 if column.heading.lower() != name and column.unit != wanted.unit:
                     if not column.quantity or column.quantity != wanted.quantity:
@@ -59,7 +60,14 @@ def read_strides(source: Path | pd.DataFrame, title: str, known_sites: list[str]
     side = next((c for c in table.columns if c.squashed in ("site", "side", "foot", "leg")), None)
     if not side and len(known_sites) != 1:
         raise InputError(f"{table.name} needs a site column, to say which leg each stride is of")
-    labels = list(whole[side.index].astype(str) if side else known_sites * len(whole))
+    labels = list(cells.labels(whole[side.index]) if side else known_sites * len(whole))
+    if unnamed := [row for row, label in enumerate(labels) if not label]:
+        if strides["heel_strike_s"].iloc[unnamed].notna().any():
+            raise InputError(
+                f"{table.name}: row {unnamed[0] + 1} does not say which leg its stride is of"
+            )
+        strides = strides.drop(strides.index[unnamed])
+        labels = list(filter(None, labels))
     sites = {label: _site(table.name, label, known_sites) for label in set(labels)}
     found = strides.assign(site=[sites[label] for label in labels])
     found = found.dropna(subset=["site", "heel_strike_s"]).sort_values("heel_strike_s")
@@ -99,7 +107,7 @@ def read_steps(source: Path | pd.DataFrame, title: str, site: str = "") -> pd.Da
     steps["site"] = site or TRUNK_SITES[0]
     for column in table.columns:
         if column.squashed in ("site", "side", "foot", "leg"):
-            labels = whole[column.index].astype(str).str.strip()
+            labels = cells.labels(whole[column.index])
             if worn := [own for own in TRUNK_SITES if labels.eq(own).any()]:
                 steps["site"] = labels.where(labels == (site if site in worn else worn[0]))
             else:
