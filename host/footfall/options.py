@@ -22,6 +22,9 @@ READING, PERIODS, LEGS, TURNS, HEADSET, STRAIGHTS, MARKERS = (
 )
 
 
+HIGHEST_BACK_M = 1.35  # that of someone 2.2 m tall. Anything more is a body's height
+
+
 def _option(default: Any, group: str, about: str, *choices: str, **more: Any) -> Any:
     """`more` may give the `kind` of a value that defaults to None, and its `least` and `most`."""
     kind = more.pop("kind", str if choices else type(default))
@@ -132,7 +135,7 @@ class Options:
     )
     back_height: float | None = _option(
         None, TURNS, "metres from the floor up to the lower-back sensor, for step lengths",
-        kind=float, least=0.3, most=1.6,
+        kind=float, least=0.3, most=HIGHEST_BACK_M,
     )  # fmt: skip
     step_model: str | os.PathLike[str] | None = _option(  # noqa: RUF009
         None, TURNS, "this person's step_model.json, for the lower back's step lengths", kind=str

@@ -11,12 +11,12 @@ import footfall
 import hub_cost
 import week
 from footfall.bridge.collecting import collect
-from footfall.bridge.over_bluetooth import Bluetooth
-from footfall_sim.links.bleak_backend import backends
 from footfall.bridge.keeper import Intent
+from footfall.bridge.over_bluetooth import Bluetooth
 from footfall.capture.log import read_chunks
 from footfall_sim import Stop, Walk, Walker
 from footfall_sim.board import wire
+from footfall_sim.links.bleak_backend import backends
 from footfall_sim.session.bench import BOOT_LEAD_S
 from footfall_sim.session.setup import Setup
 from support import against_truth, recorded, said, worst

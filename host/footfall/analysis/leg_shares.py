@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from footfall.model.arrays import Bools, Floats, overlap_s, within
-from footfall.model.tables import joined
+from footfall.model.tables import joined, moments
 
 from .timing import LONGEST_STANCE_S, other_leg
 
@@ -22,7 +22,7 @@ Spans = dict[str, tuple[float, float]]
 def revealed_gaps(
     strides: pd.DataFrame, steps_s: Floats, gaps: pd.DataFrame, spans: Spans
 ) -> pd.DataFrame:
-    """The gaps in one sensor's data that only the other sensors reveal."""
+    """The gaps in one sensor's data that only the other sensors reveal, if they share its clock."""
     names = ["site", "start_s", "end_s"]
     contacts_s = np.append(strides["heel_strike_s"], steps_s)
     absent = pd.DataFrame(_unrecorded(spans, contacts_s) if spans else [], columns=names)
@@ -39,10 +39,18 @@ def revealed_gaps(
 def with_shares(strides: pd.DataFrame, gaps: pd.DataFrame, spans: Spans) -> pd.DataFrame:
     """Add how much each stride counts towards the walker's times, and towards the lengths."""
     outages = _outages(strides, gaps, spans)
-    return strides.assign(
-        share=_shares(strides, outages, np.ones(len(strides), bool)),
-        length_share=_shares(strides, outages, strides["length_m"].notna().to_numpy()),
-    )
+    is_measured = strides["length_m"].notna().to_numpy()
+    share = _shares(strides, outages, np.ones(len(strides), bool))
+    # Where the other leg has a length for the same moment, that one stands in.
+    unmeasured_share = share * ~is_measured * ~_covered(strides, is_measured)
+    length_share = _shares(strides, outages, is_measured)
+    return strides.assign(share=share, length_share=length_share, unmeasured_share=unmeasured_share)
+
+
+def _covered(strides: pd.DataFrame, is_measured: Bools) -> Bools:
+    middle = moments(strides)
+    reach = 0.75 * strides["stride_time_s"].fillna(_USUAL_CYCLE_S).to_numpy()
+    return within(middle, np.column_stack([middle - reach, middle + reach])[is_measured])
 
 
 def _outages(strides: pd.DataFrame, gaps: pd.DataFrame, spans: Spans) -> dict[str, Floats]:

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from footfall.model.arrays import Floats, G, within
+from footfall.model.doubts import Code, Spoils
 from footfall.model.notes import Notes
 
-_GRAVITY_TOLERANCE = 0.02
+_GRAVITY_TOLERANCE, _GRAVITY_WRONG = 0.02, 0.1
 _SWINGING_DEG_S = 90  # RMS. A walking trunk turns more slowly than this, and a walking leg faster
 _RUNNING_STRIDE_S = 0.95  # a runner's belt may shake as fast
 _NEAR_A_SEAT_S = 1.0  # and so may a trunk in quick stands from a chair
@@ -16,9 +17,14 @@ _SWINGING_SHARE, _FEWEST_SWINGING = 0.25, 5
 def check_gravity(name: str, gravity: Floats, notes: Notes) -> None:
     """`gravity` is as the sensor read it in each still moment."""
     if len(gravity) and abs(off := float(np.median(gravity)) / G - 1) > _GRAVITY_TOLERANCE:
-        notes.warn(
-            f"{name}: gravity reads {abs(off):.1%} too {'high' if off > 0 else 'low'} at rest, so "
-            "lengths may be off by several centimetres. Measure the chip with footfall calibrate"
+        notes.doubt(
+            Code.GRAVITY_OFF,
+            f"gravity reads {abs(off):.1%} too {'high' if off > 0 else 'low'} at rest, so lengths "
+            + ("are left empty" if abs(off) > _GRAVITY_WRONG else "may be off by as much"),
+            Spoils.LENGTHS if abs(off) > _GRAVITY_WRONG else Spoils.NOTHING,
+            remedy="the sensor needs calibrating",
+            option="footfall calibrate does that",
+            source=name,
         )
 
 
@@ -35,4 +41,5 @@ def check_on_a_trunk(
 
 
 def warn_of_site(name: str, site: str, looks: str, notes: Notes) -> None:
-    notes.warn(f"{name} is given as {site}, but it {looks}. Check the site")
+    cause = f"it is given as the {site.replace('_', ' ')}, but it {looks}, and so is not used"
+    notes.doubt(Code.WRONG_SITE, cause, remedy="check where it was worn", source=name)

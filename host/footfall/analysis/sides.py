@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from footfall.model.arrays import Floats, runs
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.tables import moments
 
@@ -33,14 +34,17 @@ def _check_pair(pair: pd.DataFrame, back_steps: pd.DataFrame, notes: Notes) -> N
     signs = " and ".join(filter(None, [by_back, by_turns]))
     has_no_back = np.isnan(agreeing)
     if (by_back and by_turns) or (by_turns and has_no_back and len(widths_m) > 1):
-        notes.warn(
-            f"the left and right sensors seem to be exchanged: {signs}. If so, each asymmetry has "
-            "the wrong sign: give --swap-sides, or leave it out if you gave it"
+        notes.doubt(
+            Code.SIDES_EXCHANGED,
+            f"the left and right sensors seem to be exchanged: {signs}. Each leg's means and the "
+            "asymmetries are left empty",
+            option="give --swap-sides, or leave it out if you gave it",
+            on_page="say so under “Correct the details” in this record",
         )
     elif (by_back and not len(widths_m)) or (by_turns and has_no_back):
         notes.assume(
             f"left and right are as given, though {signs}. That happens now and then, and no "
-            "second sign was seen. If the sensors were exchanged, give --swap-sides"
+            "second sign was seen"
         )
 
 

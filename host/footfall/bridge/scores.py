@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from footfall.errors import FootfallError
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.periods import Trial
 from footfall.model.tables import as_rows
@@ -49,10 +50,8 @@ def live_score(capture: Path, trial: Trial, bookmarks: Mapping[int, int]) -> dic
     except FootfallError:
         return None  # it is no reason to stop recording, and `analyze` will name the cause
     for row in as_rows(results.trials):
-        doubts = [d for d in results.summary["doubts"] if d["trial"] in ("", row["trial"])]
-        return (
-            row | {"warnings": results.summary["warnings"], "doubts": doubts}
-            if row["test"]
-            else None
-        )
+        # The rest of the excerpt has gaps of its own making. One in the trial is among its flags.
+        doubts = [doubt for doubt in notes.doubts if doubt.code not in (Code.GAP, Code.NO_WALKING)]
+        row |= {"warnings": [d.sentence for d in doubts], "doubts": [d.as_stored() for d in doubts]}
+        return row if row["test"] else None
     return None

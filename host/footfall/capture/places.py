@@ -1,29 +1,31 @@
 """Two troubles with a capture's file: it lies on a network share, or a copy was cut short."""
 
 import struct
-import sys
-from contextlib import suppress
 from pathlib import Path
 
-_NETWORKED = ("nfs", "cifs", "smb", "fuse.sshfs", "9p", "afs", "ceph", "fuse.gvfs", "davfs")
+import psutil
+
+_NETWORKED = (
+    "nfs",
+    "cifs",
+    "smb",
+    "fuse.sshfs",
+    "9p",
+    "af",
+    "ceph",
+    "fuse.gvfs",
+    "davfs",
+    "webdav",
+)
 _HEADER_BYTES = 100
 _MOST_MISSING_BYTES = 1 << 30
 
 
 def is_on_a_network(path: Path) -> bool:
     folder = path.resolve().parent  # on Windows, this turns a mapped drive into its share
-    if sys.platform == "win32":
-        return str(folder).startswith("\\\\")
-    with suppress(OSError):
-        return file_system_of(folder, Path("/proc/mounts").read_text()).startswith(_NETWORKED)
-    return False
-
-
-def file_system_of(folder: Path, mounts: str) -> str:
-    kinds = {
-        Path(line[1].replace("\\040", " ")): line[2] for line in map(str.split, mounts.splitlines())
-    }
-    return next((kinds[place] for place in (folder, *folder.parents) if place in kinds), "")
+    kinds = {Path(part.mountpoint): part.fstype for part in psutil.disk_partitions(all=True)}
+    kind = next((kinds[place] for place in (folder, *folder.parents) if place in kinds), "")
+    return kind.startswith(_NETWORKED) or str(folder).startswith("\\\\")
 
 
 def padded_copy(path: Path) -> tuple[bytes, int] | None:

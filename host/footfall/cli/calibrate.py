@@ -49,7 +49,7 @@ def run(given: Namespace) -> None:
         f"and is now off by {found.after_m_s2 / G:.2%}."
     )
     if found.unturned_axes:
-        notes.warn(
+        notes.assume(
             f"the sensor was hardly turned about {' or '.join(found.unturned_axes)} while that "
             "axis lay level, so the gyro's scale there is left as it was"
         )

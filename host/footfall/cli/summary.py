@@ -5,8 +5,8 @@ from typing import Any
 from footfall.analysis.clinical.scoring import TESTS
 from footfall.analysis.measure.metrics import METRICS, Figures
 from footfall.model.labels import ACTIVITY_TITLES
-from footfall.output.text import counted, duration, figure
-from footfall.report.glossary import ASYMMETRIES, leg_rows, site_title
+from footfall.output.text import counted, duration, figure, site_title
+from footfall.report.glossary import ASYMMETRIES, leg_rows
 
 from .terminal import say, show, show_notes, table
 

@@ -36,6 +36,7 @@ class Flag(IntFlag):
     CLOCK_UNCERTAIN = auto()
     CLOCKS_DISAGREE = auto()
     UNDATED = auto()
+    DOUBTED = auto()
 
     @property
     def word(self) -> str:
@@ -68,6 +69,7 @@ MEANINGS = {
     Flag.CLOCK_UNCERTAIN: "The two hubs' clocks are too uncertain for step and support times.",
     Flag.CLOCKS_DISAGREE: "The legs' contacts cannot be on one clock: no step or support times.",
     Flag.UNDATED: "The hub restarted with no host near, so its date and time are unknown.",
+    Flag.DOUBTED: "A doubt has left some of its cells empty.",
 }
 
 

@@ -44,7 +44,7 @@ COLUMNS = {
 # What the steps of the analysis pass to one another, and do not write.
 _WORKING = {
     "strides": "east_m north_m yaw_deg sweep_deg rest_spin_deg_s shock_per_s forwardness "
-    "lost_s starts_hesitation",
+    "lost_s starts_hesitation unclocked_support_s",
     "turns": "clock_sd_s",
     "rotations": "start_s end_s angle_deg peak_rate_deg_s rms_rate_deg_s flags",
     "trunk_steps": "rough_length_m rise_m is_rise_borrowed rebound_m_s surge_m_s2 turning "

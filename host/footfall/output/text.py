@@ -15,6 +15,10 @@ def figure(value: Any, decimals: int = 2, unit: str = "") -> str:
     return f"{round(value, decimals) + 0:,.{decimals}f} {unit}".strip()
 
 
+def site_title(site: str) -> str:
+    return site.replace("_", " ").capitalize()
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -10,17 +10,18 @@ import pandas as pd
 from footfall.analysis.legs.strides import reconstruct
 from footfall.analysis.plausibility import check_on_a_trunk
 from footfall.analysis.trunk.proposals import proposals
-from footfall.analysis.trunk.steps import trunk_steps
+from footfall.analysis.trunk.steps import seems_to_walk, trunk_steps
 from footfall.analysis.trunk.transitions import transitions
 from footfall.analysis.trunk.turns import trunk_turns
 from footfall.model.calendar import Calendar
 from footfall.model.detections import Detections
+from footfall.model.doubts import Code
 from footfall.model.flags import Flag, add_flag
 from footfall.model.notes import Notes
 from footfall.model.periods import Person, Session, Trial
 from footfall.model.records import Run, Timeline
 from footfall.model.tables import moments
-from footfall.options import Options
+from footfall.options import HIGHEST_BACK_M, Options
 from footfall_edge.detector.config import LEG_SITES
 from footfall_edge.link import layout, packets
 
@@ -60,8 +61,13 @@ class Declared:
             swap_sides=options.swap_sides or self.person.sides_swapped,
             age=options.age or self.person.age,
             sex=options.sex or self.person.sex,
-            back_height=options.back_height or self.person.back_height_m,
+            back_height=options.back_height or _believable(self.person.back_height_m),
         )
+
+
+def _believable(back_height_m: float | None) -> float | None:
+    """A capture may have been told a body's height for the back's."""
+    return back_height_m if back_height_m and back_height_m <= HIGHEST_BACK_M else None
 
 
 @dataclass(frozen=True)
@@ -92,10 +98,14 @@ def detections_in(name: str, run: Run, options: Options, notes: Notes) -> Detect
     is_back, moves, proposed = site == "lower_back", transitions(run), proposals(run)
     turns = _timed(trunk_turns(run), timeline)
     check_on_a_trunk(name, site, proposed, moves, notes)
+    steps = trunk_steps(run, proposed, moves)
+    if is_back and steps.empty and seems_to_walk(proposed, moves):
+        cause = "it rocks and bounces as in walking, but too irregularly for any step to be told"
+        notes.doubt(Code.STEPS_UNCLEAR, cause, remedy="sensors on the feet would show", site=site)
     return replace(
         detected,
         transitions=moves if is_back else moves[:0],
-        trunk_steps=trunk_steps(run, proposed, moves),
+        trunk_steps=steps,
         turns=turns,
         rotations=turns if is_back else turns[:0],
     )

@@ -5,7 +5,8 @@ from collections.abc import Collection
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .glossary import site_title
+from footfall.output.text import site_title
+
 from .style import GREY, appearance, legend, panels
 
 

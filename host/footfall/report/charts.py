@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from footfall.analysis.measure.metrics import METRICS
 from footfall.model.arrays import interpolate
 from footfall.model.tables import Tables
+from footfall.output.text import site_title
 
-from .glossary import site_title
 from .style import GREY, appearance, legend, panels
 
 _WIDTH = 4.8  # inches: half a page, and still legible across a phone

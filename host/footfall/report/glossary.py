@@ -22,7 +22,3 @@ def leg_rows(legs: dict[str, Figures]) -> list[tuple[Metric, list[str]]]:
         for name, metric in METRICS.items()
         if name not in hidden and any(leg.get(name) is not None for leg in flat)
     ]
-
-
-def site_title(site: str) -> str:
-    return site.replace("_", " ").capitalize()

@@ -10,9 +10,7 @@ import matplotlib
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from footfall.output.text import counted, duration, figure, printable
-
-from .glossary import site_title
+from footfall.output.text import counted, duration, figure, printable, site_title
 
 
 def rendered(template: str, **values: Any) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 from markupsafe import Markup
 
 from footfall.analysis.measure.metrics import METRICS
+from footfall.model.doubts import in_plain_words
 from footfall.model.flags import MEANINGS
 from footfall.model.labels import ACTIVITY_TITLES
 from footfall.model.tables import Tables
@@ -43,7 +44,10 @@ def render(results: Tables) -> str:
         week=week.described(results) if is_daily else None,
         whole=None
         if trials
-        else walks.described(whole, results.strides, len(results.gaps) > 0, "all"),
+        else walks.described(
+            whole, results.strides, len(results.gaps) > 0, summary["doubts"], "all"
+        ),
+        warnings=[in_plain_words(doubt) for doubt in summary["doubts"]],
         charts=_charts(results, is_daily),
         leg_rows=[] if trials else leg_rows(summary["legs"]),
         rows={name: table.head(_MOST_ROWS).to_dict("records") for name, table in tables.items()},
@@ -71,7 +75,9 @@ def _trial(results: Tables, index: int, trial: dict[str, Any]) -> dict[str, Any]
     figures, has_gap = results.summary["trials"][index], "gap" in trial["flags"].split(";")
     return trial | {
         "began": figures.get("local_time") or f"{trial['start_s']:.0f} s",
-        "walk": walks.described(figures, strides, has_gap, f"trial{index}"),
+        "walk": walks.described(
+            figures, strides, has_gap, results.summary["doubts"], f"trial{index}"
+        ),
         "test": walks.test_parts(trial) if trial["test"] else None,
     }
 

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from footfall.model.arrays import Floats, length
 from footfall.model.tables import Tables
+from footfall.output.text import site_title
 from footfall_edge.detector.config import LEG_SITES
 
-from .glossary import site_title
 from .style import BLUE, GREEN, GREY, ORANGE, PINK, legend, panels
 
 _MOST_LABELS = 30

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from footfall.analysis.clinical.scoring import TESTS
 from footfall.analysis.measure.metrics import METRICS, Figures, Metric
+from footfall.model.doubts import KINDS
 from footfall.model.labels import ACTIVITY_TITLES, Activity, Phase
 from footfall.output.text import counted, figure
 
@@ -61,12 +62,18 @@ class Walk:
     sides_chart: Markup = field(default_factory=Markup)
 
 
-def described(figures: Figures, strides: pd.DataFrame, has_gap: bool, key: str) -> Walk:
+def described(
+    figures: Figures, strides: pd.DataFrame, has_gap: bool, doubts: list[Figures], key: str
+) -> Walk:
     if not figures["measured_by"]:
         return Walk()
     flags = strides["flags"].str.get_dummies(";").sum()
     caveats = _caveats(figures, flags, has_gap)
     shown = figures | {"steps": figures.get("steps") or figures["leg_steps"]}
+    why_empty = {
+        name: KINDS[doubt["code"]].meaning for doubt in doubts for name in doubt["withheld"]
+    }
+    caveats |= {name: why for name, why in why_empty.items() if shown.get(name) is None}
     names = ["speed_m_s", "cadence_steps_min", "length_m", "distance_m", "steps"]
     cards = [
         Card(
@@ -79,6 +86,10 @@ def described(figures: Figures, strides: pd.DataFrame, has_gap: bool, key: str) 
         cards.append(
             Card("Step-time asymmetry", figure(abs(uneven), 0), "%", longer, caveats["sides"])
         )
+    elif len(figures["legs"]) > 1 and (
+        why := why_empty.get("step_time_s") or why_empty.get("legs")
+    ):
+        cards.append(Card("Step-time asymmetry", figure(None), caveat=why))
     if figures["hesitations"]:
         lost = METRICS["hesitation_s"].with_unit(figures["hesitation_s"])
         cards.append(Card("Hesitations", str(figures["hesitations"]), "", f"{lost} in all"))

@@ -9,6 +9,7 @@ import numpy as np
 from footfall.capture.database import Capture
 from footfall.errors import InputError
 from footfall.model.arrays import Floats
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.options import Options
 from footfall.pipeline.analyze import results_of
@@ -61,9 +62,9 @@ def _of_capture(path: Path, options: Options, notes: Notes) -> tuple[Results, Be
                 parts = (part for s in own for part in signal_of(capture, s, zero_s))
                 found[site] = _inside((rows for _, rows in parts), start_s, end_s)
                 if not len(found[site]):
-                    notes.warn(
-                        f"{site} has no raw samples there, so only its events are drawn. "
-                        "They are stored by record --raw"
+                    cause = "it has no raw samples there, so only its events are drawn"
+                    notes.doubt(
+                        Code.GAP, cause, option="they are stored by record --raw", site=site
                     )
         return found
 

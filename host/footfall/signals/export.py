@@ -11,6 +11,7 @@ from footfall.capture.database import SAMPLE_BYTES, Boot, Capture
 from footfall.errors import InputError
 from footfall.model.arrays import Floats, Ints
 from footfall.model.calibration import Calibration, count_sizes
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.records import Timeline
 from footfall.options import Options
@@ -90,9 +91,10 @@ def export(path: Path, folder: Path, notes: Notes) -> dict[str, int]:
         about = {"start_unix_s": zero_s, "samples": counts}
         files.write_record(about, stage / _RECORD)
     for site, count in table.groupby("site")["samples"].sum().items():
-        notes.warn(f"{site} lacks {counted(count, 'sample')}, lost on the way; see {_LOST}")
+        cause = f"it lacks {counted(count, 'sample')}, lost on the way"
+        notes.doubt(Code.GAP, cause, option=f"see {_LOST}", site=site)
     for site in sorted({hub_run.run.config.site for hub_run in hub_runs} - counts.keys()):
-        notes.warn(f"{site} has no raw samples")
+        notes.doubt(Code.GAP, "it has no raw samples", site=site)
     return counts
 
 

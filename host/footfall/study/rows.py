@@ -94,7 +94,7 @@ def trials_table(analysed: list[tuple[Entry, Analysed]]) -> pd.DataFrame:
 def _place(column: str) -> int:
     """Each site's columns stand together, in one order, whichever recording had them first."""
     sites = [i for i, site in enumerate(INPUT_NAMES, 1) if column.startswith(f"{site}_")]
-    return max(sites, default=99 if column == "warnings" else 0)
+    return max(sites, default=99 if column in ("doubts", "warnings") else 0)
 
 
 def _of_recording(summary: Figures) -> dict[str, Any]:
@@ -105,14 +105,19 @@ def _of_recording(summary: Figures) -> dict[str, Any]:
     row |= {f"head_pose_{name}": value for name, value in summary.get("head_pose", {}).items()}
     week = summary.get("week", {})
     row |= {name: value for name, value in week.items() if week["valid_days"] or "days" in name}
-    return row | {"warnings": "; ".join(summary["warnings"])}
+    return row | _doubts(summary)
+
+
+def _doubts(summary: Figures, trial: str | None = None) -> dict[str, str]:
+    codes = (d["code"] for d in summary["doubts"] if not trial or d["trial"] in (None, trial))
+    return {"doubts": ";".join(dict.fromkeys(codes)), "warnings": "; ".join(summary["warnings"])}
 
 
 def _of_trial(summary: Figures, trial: Figures) -> dict[str, Any]:
     row = {name: trial[name] for name in _OF_A_TRIAL} | _of_walking(trial) | {"bouts": None}
     if "lower_back" in summary["inputs"]:
         row["lower_back_turns"] = trial["turns"]
-    return row | {"warnings": "; ".join(summary["warnings"])}
+    return row | _doubts(summary, trial["trial"])
 
 
 def _of_walking(figures: Figures) -> dict[str, Any]:

@@ -75,8 +75,6 @@ def test_a_model_is_refused_for_another_person_and_warns_of_speeds_it_never_saw(
         footfall.analyze(quick, step_model=model_file, participant="P02")
     assert "far outside that" in said(footfall.analyze(quick, step_model=model_file))
 
-    assert "far outside that" in told
-
 
 @pytest.mark.parametrize(
     ("seconds", "measured_m", "reason"),

@@ -3,13 +3,14 @@ import random
 import sqlite3
 from collections import Counter
 from contextlib import closing
-from pathlib import PurePath, PureWindowsPath
+from pathlib import PureWindowsPath
+from types import SimpleNamespace
 
 import pytest
 
 import footfall
 from footfall.capture.database import as_uri
-from footfall.capture.places import file_system_of
+from footfall.capture.places import is_on_a_network
 from footfall_sim import Simulation, Walk, Walker
 from footfall_sim.session.setup import Setup
 from footfall_sim.session.virtual_time import VirtualLoop
@@ -109,7 +110,9 @@ def test_a_capture_that_was_cut_short_gives_what_is_sound_and_says_what_is_missi
     assert len(cut.gaps)
 
 
-def test_the_file_system_of_a_folder_is_that_of_its_nearest_mount():
-    mounts = "/dev/a / ext4 rw 0 0\nlab:/gait /mnt/gait\\040lab nfs4 rw 0 0\n"
-    assert file_system_of(PurePath("/mnt/gait lab/P01"), mounts) == "nfs4"
-    assert file_system_of(PurePath("/mnt/gait"), mounts) == "ext4"
+def test_a_capture_is_on_a_network_if_its_nearest_mount_is(tmp_path, monkeypatch):
+    mounts = {tmp_path.anchor: "apfs", tmp_path / "gait lab": "smbfs"}
+    parts = [SimpleNamespace(mountpoint=place, fstype=kind) for place, kind in mounts.items()]
+    monkeypatch.setattr("psutil.disk_partitions", lambda **_: parts)
+    assert is_on_a_network(tmp_path / "gait lab/P01/c.db")
+    assert not is_on_a_network(tmp_path / "gait/c.db")

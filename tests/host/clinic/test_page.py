@@ -102,7 +102,8 @@ def test_a_walk_is_scored_with_six_more_tabs_open(page, clinic):
     assert score(page) == pytest.approx(1.02, abs=0.1)
 
 
-@slowdef test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
+@slow
+def test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
     begin_visit(page, MARKUP, "72")
     begin_test(page, "Timed Up and Go")
     stop_after(page, clinic, 16)
@@ -111,7 +112,9 @@ def test_a_walk_is_scored_with_six_more_tabs_open(page, clinic):
     stop_after(page, clinic, 16)
     seconds = score(page)
     expect(page.locator(".phases div")).to_have_count(6)
-    expect(page.locator("#result")).to_contain_text(re.compile("From “go”.* s. Healthy people of 70"))
+    expect(page.locator("#result")).to_contain_text(
+        re.compile("From “go”.* s. Healthy people of 70")
+    )
     tap(page, "Keep it")
     begin_test(page, "30 s chair stand")  # which stops itself
     stands = score(page)

@@ -13,7 +13,9 @@ from .performance import Doing, Performance
 # A trial may be this much shorter than its test. One that is timed by hand starts at "go", while
 # the test's own time starts at the first movement.
 _REACTION_S = 3.0
-_LEAST_TOLERANCE = 0.35  # of a course, by which a walk may differ from it
+_LEGS_RANGE, _ROUGH_RANGE = 0.1, 0.35  # of a distance: from the legs, and from a back of no height
+_BEYOND_RANGE = 1.3  # one person in ten is outside a range, and next to nobody outside this
+_OFF_THE_MARK_M = 1.0  # a walk begins and turns a step or two from its mark
 _SLOW_MOVEMENT_S = 2.3
 _WORTH_SAYING = 3  # steps
 
@@ -41,7 +43,9 @@ class Attempt:
 
 def require_no_gap(performance: Performance, sites: set[str]) -> None:
     if missing := performance.sites_with_gaps(sites):
-        raise NoScore(f"there is a gap in the data of the {' and '.join(missing)}")
+        raise NoScore(
+            f"there is a gap in the data of the {' and '.join(missing).replace('_', ' ')}"
+        )
 
 
 def require_a_rise(performance: Performance) -> None:
@@ -78,8 +82,8 @@ def range_of(steps: pd.DataFrame) -> float:
 def misfit(steps: pd.DataFrame, course_m: float) -> float:
     """How far these steps are from making the course. Up to 1, errors of measuring explain it."""
     walked_m = steps["travel_m"].sum()
-    tolerance = max(_LEAST_TOLERANCE, 1.3 * range_of(steps))
-    return abs(walked_m - course_m) / (tolerance * max(walked_m, course_m))
+    share = _ROUGH_RANGE if steps["is_rough"].any() else max(_LEGS_RANGE, range_of(steps))
+    return abs(walked_m - course_m) / (_BEYOND_RANGE * share * walked_m + _OFF_THE_MARK_M)
 
 
 def what_else(performance: Performance, attempts: list[Attempt]) -> str:

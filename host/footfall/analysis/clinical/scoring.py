@@ -96,10 +96,12 @@ def understood(trial: Trial) -> Trial:
     return replace(trial, test=test or "", condition=condition or "", practice=practice)
 
 
-def scored(performance: Performance) -> tuple[Figures, list[str]]:
-    """The test's columns of trials.csv, and what must be warned of."""
+def scored(performance: Performance, spoilt_by: str = "") -> tuple[Figures, list[str]]:
+    """The test's columns of trials.csv, and what was unusual about it."""
     trial, test = performance.trial, TESTS[performance.trial.test]
     row: Figures = {"test": trial.test, "score_unit": test.unit}
+    if spoilt_by:
+        return row | {"no_score_reason": spoilt_by}, []
     try:
         best, *others = test.attempts(performance)
     except NoScore as refusal:

@@ -13,8 +13,8 @@ from .performance import Doing, Episode, Performance
 _PATTERN = "(RH?S?Z?)*R[WHX]*T[WHXT]*S"
 PHASES = ("rise_s", "walk_out_s", "turn_s", "walk_back_s", "turn_to_sit_s", "sit_s")
 COURSE_M = 3.0
+_UNLIKELY = 0.8  # of the misfit that errors can explain
 _PRACTICE_S = 6.0  # a rise that is followed by so long a pause, standing and seated, was no try
-_WRONG_COURSE = 1.5  # times the misfit that errors explain
 
 
 def attempts(performance: Performance) -> list[Attempt]:
@@ -73,11 +73,11 @@ def _attempt(performance: Performance, stretch: list[Episode]) -> Attempt:
     doubts = []
     # One course may have been given for all the trials, and be that of another test.
     course_m = min({COURSE_M, performance.trial.course_m or COURSE_M}, key=lambda m: misfit(out, m))
-    if out["unknown"].sum() < 1 and misfit(out, course_m) > 1:
+    if out["unknown"].sum() < 1 and (off := misfit(out, course_m)) > _UNLIKELY:
         walked = (
             f"{out['travel_m'].sum():.1f} m, and not {course_m:g} m out and {course_m:g} m back"
         )
-        if misfit(out, course_m) > _WRONG_COURSE and not out["is_rough"].any():
+        if off > 1 and not out["is_rough"].any():
             raise NoScore(f"the walk to the turn is {walked}")
         doubts.append(f"the walk to the turn seems to be about {walked}")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from footfall.analysis.measure.metrics import Figures
-from footfall.analysis.timing import LONGEST_STANCE_S
+from footfall.analysis.timing import LONGEST_STANCE_S, longest_stance_s
 from footfall.model.arrays import Floats
 
 from .attempts import Attempt, NoScore, listed, misfit, range_of, require_no_gap, with_time_for
@@ -18,13 +18,13 @@ _TIMED_M = 6
 _LEGS_TOLERANCE = 0.15  # of a course, within which the legs' own lengths must come
 _MOST_UNKNOWN = 0.03  # the share of the steps that may lack a length
 _LONGEST_LEAD_IN_S = 30  # of walking, on the way to the line
-_UNEVEN = 0.3  # by which one length of a corridor may differ from the others
+_UNEVEN = 0.2  # by which one length of a corridor may differ from the others
 
 
 def ten_metres(performance: Performance) -> list[Attempt]:
     """Moore et al., J Neurol Phys Ther 2018, 42:174-220."""
     _require_walking(performance)
-    course_m, ranked, lengths_m = performance.trial.course_m, [], [0.0]
+    course_m, ranked, lengths_m = performance.trial.course_m, [], []
     if course_m and course_m < _TIMED_M:
         raise NoScore(f"its course of {course_m:g} m has no middle {_TIMED_M} m")
     for walks in straight_walks(performance):
@@ -35,6 +35,8 @@ def ten_metres(performance: Performance) -> list[Attempt]:
             ranked.append((max(round(off), 1), len(walks), walks[0].start_s, walks, steps))
     if not ranked:
         _require_lengths(performance.steps, course_m)
+        if not lengths_m:
+            raise NoScore("it holds no straight, level walk")
         nearest_m = min(lengths_m, key=lambda length_m: abs(length_m - (course_m or 10)))
         raise NoScore(f"its straight, level walk is {nearest_m:.1f} m, and not {course_m or 10:g}")
     return [
@@ -110,15 +112,18 @@ def _timed(performance: Performance, began_s: float, minutes: int, follows_wait:
     if course_m and on_course:
         walked_m, doubts = _along_course(steps, walked_m, on_course, course_m)
         parts = {"lengths": len(on_course)}
-    elif course_m and walked_m[-1] > course_m * (1 + _UNEVEN + range_of(steps)):
+    elif course_m and (
+        len(performance.turns) or walked_m[-1] > course_m * (1 + _UNEVEN + range_of(steps))
+    ):
         doubts = [
-            f"no lengths of {course_m:g} m between turns were seen, so the steps are added up"
+            f"its lengths between turns are not those of a course of {course_m:g} m, so the course "
+            "is not used, and the steps are added up"
         ]
     _require_lengths(steps, course_m if on_course else None)
     minutes_s = began_s + 60 * np.arange(minutes + 1)
     reached_m = walked_m[np.searchsorted((steps["start_s"] + steps["time_s"]) / 2, minutes_s)]
     pauses_s = np.append(steps["start_s"], ended_s)[1:] - steps["time_s"].to_numpy()
-    rests_s = pauses_s[pauses_s >= LONGEST_STANCE_S]
+    rests_s = pauses_s[pauses_s >= longest_stance_s(pauses_s)]
     if not course_m and (turns := len(performance.turns)) > 1:
         doubts = [
             f"the arcs of its {turns} turns are in the distance. To count lengths, give its course"
@@ -135,14 +140,19 @@ def _timed(performance: Performance, began_s: float, minutes: int, follows_wait:
 
 
 def lengths_of_course(performance: Performance, began_s: float) -> list[tuple[float, float, float]]:
-    """Each whole length, up to the middle of its turn; or none, if they are not the course's."""
+    """Each whole length, from turn to turn. A turn on the way, as to a chair, ends none."""
     course_m, turns = performance.trial.course_m or 0, performance.turns
     edges_s = [began_s, *(t for t in (turns["start_s"] + turns["end_s"]) / 2 if t > began_s)]
-    spans_s = list(itertools.pairwise(edges_s))
-    misfits = [misfit(performance.steps_between(*span_s), course_m) for span_s in spans_s]
-    return (
-        [(*span_s, course_m) for span_s in spans_s] if misfits and np.median(misfits) <= 1 else []
-    )
+    between = {span_s: performance.steps_between(*span_s) for span_s in itertools.pairwise(edges_s)}
+    walked_m = {span_s: steps["travel_m"].sum() for span_s, steps in between.items()}
+    fitting_m = [walked_m[s] for s, steps in between.items() if misfit(steps, course_m) <= 1]
+    if not fitting_m:
+        return []
+    usual_m = np.median(fitting_m)
+    whole = [span_s for span_s in between if abs(walked_m[span_s] / usual_m - 1) < _UNEVEN]
+    # If most of the walk was in other lengths, these few are not the course's either.
+    is_the_course = 2 * sum(walked_m[span_s] for span_s in whole) >= sum(walked_m.values())
+    return [(*span_s, course_m) for span_s in whole] if is_the_course else []
 
 
 def _along_course(
@@ -151,18 +161,20 @@ def _along_course(
     lengths: list[tuple[float, float, float]],
     course_m: float,
 ) -> tuple[Floats, list[str]]:
-    """Whole lengths, and the last part of one. The arcs of the turns add nothing."""
-    turned_s = [end_s for _, end_s, _ in lengths]
-    turned_m = np.append(0, np.interp(turned_s, steps["time_s"], walked_m[1:]))
-    usual_m = np.median(np.diff(turned_m)[1:] if len(lengths) > 2 else np.diff(turned_m))
-    shares = np.diff(turned_m, append=walked_m[-1]) / usual_m
-    # A stretch that is twice as long as the others hides a turn that was not seen.
-    counts = np.append(np.maximum(np.round(shares[:-1]), 1), shares[-1])
-    counts[-1] = counts[-1] if counts[-1] > 1 + _UNEVEN else min(counts[-1], 1)
-    is_even = (np.abs(shares[:-1] - 1) < _UNEVEN).all() and shares[-1] < 1 + _UNEVEN
-    doubts = ["its lengths are not alike, so a turn may be unseen or off the mark"] * (not is_even)
-    along_m = np.append(0, np.cumsum(counts)) * course_m
-    return np.interp(walked_m, np.append(turned_m, walked_m[-1] + 1e-9), along_m), doubts
+    """Each whole length is the course, and the arcs of its turns add nothing.
+
+    What lies between and after them is measured by the steps, at the same scale.
+    """
+    ends_m = np.interp(np.array(lengths)[:, :2], steps["time_s"], walked_m[1:], left=0)
+    usual_m = np.median(np.diff(ends_m)[1:] if len(lengths) > 2 else np.diff(ends_m))
+    edges_m = np.concatenate([[0], ends_m.ravel(), [walked_m[-1] + 1e-9]])
+    shares = np.diff(edges_m) / usual_m
+    shares[1::2] = 1
+    shares[-1] = shares[-1] if shares[-1] > 1 + _UNEVEN else min(shares[-1], 1)
+    doubts = []
+    if (shares[:-1:2] > _UNEVEN).any() or shares[-1] > 1 + _UNEVEN:
+        doubts.append("not all of it is whole lengths, and the rest is measured by its steps")
+    return np.interp(walked_m, edges_m, np.append(0, np.cumsum(shares)) * course_m), doubts
 
 
 def _require_walking(performance: Performance) -> None:
@@ -175,7 +187,7 @@ def _require_walking(performance: Performance) -> None:
 
 def _require_lengths(steps: pd.DataFrame, course_m: float | None) -> None:
     if steps["is_rough"].any() and not course_m:
-        raise NoScore("no sensor gave lengths: give --back-height, or --course")
+        raise NoScore("no sensor gave lengths. That takes the back's height, or a course")
     if not steps["travel_m"].any():
         raise NoScore("no sensor gave lengths")
     if (unknown := steps["unknown"].sum()) > _MOST_UNKNOWN * steps["steps"].sum():

@@ -51,6 +51,9 @@ def days_table(
         day["valid"] = own.loc[waking, "worn_min"].sum() / 60 > _LEAST_WORN_H
         day["rises"] = None if rises_on is None else rises_on.count(str(date))
         counted = bouts[bouts["counted"] & (bouts["date"] == date)]
+        # Whoever is up for twelve hours takes some steps. With none, it was carried or lay about.
+        day["is_idle"] = day["valid"] and not (bouts["date"] == date).any()
+        day["valid"] &= not day["is_idle"]
         for name, (over_s, up_to_s), column, reducer in OUTCOMES:
             taken = counted["duration_s"].between(over_s, up_to_s, inclusive="right")
             day[name] = _REDUCERS[reducer](counted.loc[taken, column].astype(float))
@@ -58,7 +61,7 @@ def days_table(
             day["range_pct"] = (counted["range_pct"] * metres).sum() / metres.sum()
         # Nothing was seen, which is not the same as no walking.
         if not (day["worn_h"] or len(counted)):
-            day = {name: day[name] for name in ("date", "worn_h", "valid")}
+            day = {name: day[name] for name in ("date", "worn_h", "valid", "is_idle")}
         days.append(day)
     return pd.DataFrame(days)
 

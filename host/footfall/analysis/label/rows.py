@@ -8,7 +8,7 @@ from footfall.model.arrays import within
 from footfall.model.flags import Flag, add_flag
 from footfall.model.notes import Notes
 from footfall.model.tables import joined
-from footfall.output.text import counted
+from footfall.output.text import counted, site_title
 
 from . import activity
 from .phase import with_phases
@@ -23,7 +23,9 @@ _LENGTHS = ["length_m", "speed_m_s", "rise_m", "lift_m", "east_m", "north_m", "s
 
 def label_strides(strides: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Add `bout`, `activity` and `phase`. Rows that prove to be no gait at all are dropped."""
-    strides = strides.assign(bout=timing.bouts(strides), turning=strides["in_turn"].eq(True))
+    strides = strides.assign(
+        bout=timing.bouts(strides, at_own_pace=True), turning=strides["in_turn"].eq(True)
+    )
     strides["turning"] = strides["turning"].fillna(False).astype(bool)
     too_high = strides["rise_m"].abs() > _HIGHEST_STRIDE_M
     _withhold_impossible(strides, strides["stride_time_s"], 2 * _LONGEST_STEP_M, too_high)
@@ -32,13 +34,14 @@ def label_strides(strides: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         found[own] = activity.of_leg(strides.iloc[own])
         if dropped := int((found[own] == activity.NOT_GAIT).sum()):
             notes.assume(
-                f"{site}: in {counted(dropped, 'swing')} the leg neither rested nor landed, as in "
+                f"{site_title(str(site))}: in {counted(dropped, 'swing')} the leg neither rested "
+                "nor landed, as in "
                 "cycling, so they are not taken for strides"
             )
     strides = strides.assign(activity=found)[found != activity.NOT_GAIT]
-    strides = strides.assign(bout=timing.bouts(strides))
+    strides = strides.assign(bout=timing.bouts(strides, at_own_pace=True))
     end_s, took_s = strides[["heel_strike_s", "stride_time_s"]].to_numpy(float).T
-    return with_phases(strides, end_s, took_s, per_stride=1)
+    return with_phases(strides, end_s, took_s, per_stride=1).assign(bout=timing.bouts(strides))
 
 
 def label_steps(steps: pd.DataFrame, turns: pd.DataFrame) -> pd.DataFrame:

@@ -7,10 +7,12 @@ import pandas as pd
 
 from footfall.analysis.timing import LONGEST_STANCE_S, TURN_DEG, cycle_times
 from footfall.model.arrays import Bools, Floats, dot, length, shifted
+from footfall.model.doubts import Code
 from footfall.model.flags import Flag, flags_where
 from footfall.model.notes import Notes
 from footfall.model.records import Records, Run
 from footfall.options import Options
+from footfall.output.text import site_title
 from footfall_edge.detector.config import ANKLE_SITES
 from footfall_edge.detector.features import YAW_LAG_MS
 from footfall_edge.link import layout, packets
@@ -40,14 +42,17 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> pd.DataFrame | None
     after_gap = run.follows_gap(records["end"])
     if not run.config.acc_ug:
         notes.assume(
-            f"{site}: the wearer was walking. With no accelerometer, other leg movements such as "
+            f"{site_title(site)}: the wearer was walking. With no accelerometer, other leg "
+            "movements such as "
             "rowing can pass for strides"
         )
     # A stride that was under way at the first sample is dated from a little before it.
     if run.config.acc_ug and abs(start[0]) < run.config.frames(_BIAS_MS):
-        notes.warn(
-            f"{site} has under a second of rest at its start, so the gyro's bias may be unknown "
-            "until the first pause. Lengths and headings before that are then less accurate"
+        notes.doubt(
+            Code.NO_REST_AT_START,
+            "it has under a second of rest at its start, so the gyro's bias may be unknown until "
+            "the first pause. Until then, headings drift by as much as that bias",
+            site=site,
         )
     table: dict[str, Any] = {"site": site}
     strike = run.timeline(start + records["strike"] / 4)
@@ -119,11 +124,12 @@ def _in_space(
     orientation = orient(motion, field)
     if field is not None:
         notes.assume(
-            f"{site}: the magnetic field was disturbed, and not used, at "
+            f"{site_title(site)}: the magnetic field was disturbed, and not used, at "
             f"{orientation.field_rejected} of {len(records)} rests"
         )
     elif options.magnetometer:
-        notes.warn(f"{site} has no magnetometer (mag_x, mag_y, mag_z): its yaw is the gyro's alone")
+        cause = "it has no magnetometer, so its yaw is the gyro's alone"
+        notes.doubt(Code.NO_MAGNETOMETER, cause, site=site)
     height_m = options.ankle_height if site in ANKLE_SITES else FOOT_HEIGHT_M
     moved = displace(motion, orientation.up, height_m)
     level = dot(moved.vector, orientation.level_axes[:, 0]) + 1j * dot(

@@ -16,6 +16,7 @@ from footfall.model.arrays import (
     unit,
     wrap_degrees,
 )
+from footfall.model.doubts import Code
 from footfall.model.flags import Flag, has
 from footfall.model.notes import Notes
 from footfall.model.recordings import Foot, Markers
@@ -31,6 +32,7 @@ _LEAST_ZIGZAG_M = 0.05
 _SHORTEST_STRIDE_M = 0.12
 _SPEED_NOISE_M_S = 0.15  # speeds are smoothed until their noise is below this
 _CONTACT_SHARE = 0.15  # of the swing's top speed: slower than this, the foot is on the ground
+_BACKWARDS = -0.5  # the cosine between the toes and the travel
 _LEAST_WIDTH_M = 0.01
 _WALKING_M_S = 0.2
 _LANDED_S = 0.06  # a foot that stops only in the last frames is an artefact of their filtering
@@ -68,7 +70,7 @@ def analyse_markers(markers: Markers, options: Options, notes: Notes) -> list[Ma
         note_missing(site, foot, notes)
         legs.append(MarkerLeg(site, strides, len(peaks), len(troughs)))
     if len(legs) == 2:
-        _check_sides(markers, moving[0].facing + moving[1].facing, notes)
+        _check_sides(markers, moving[0].facing + moving[1].facing, options, notes)
         parts = {foot.rear_part for foot in feet.values()} - {"knee"}
         if len(parts) == 1 and floors[0] is floors[1]:
             add_steps(legs[0].strides, legs[1].strides)
@@ -84,18 +86,23 @@ def _floors(markers: Markers, sigma_s: dict[str, float], notes: Notes) -> list[F
     ]
     if not all(foot.rests for foot in feet.values()):
         if np.ptp(smooth[0][0][:, :2], axis=0).max() < 1.2:
-            notes.warn(
-                f"{markers.name}: the knees stay in one place. On a treadmill they do not show the "
-                "belt's speed, so lengths leave it out: add heel, toe or ankle markers"
+            notes.doubt(
+                Code.BELT_UNSEEN,
+                "the knees stay in one place. On a treadmill they do not show the belt's speed, so "
+                "lengths are left empty",
+                remedy="add heel, toe or ankle markers",
+                source=markers.name,
             )
         return [np.zeros((len(markers.time_s), 2))] * len(feet)
     floors = floor_velocities(smooth, rate_hz)
     speeds = [f"{np.median(length(floor)):.2f} m/s" for floor in floors]
     if floors[0] is not floors[-1]:
-        notes.warn(
-            f"{markers.name}: the floor moves at {speeds[0]} on the left and {speeds[1]} on the "
-            "right, as a split belt does. Each leg's lengths are over its own belt, and steps have "
-            "no length or width"
+        notes.doubt(
+            Code.SPLIT_BELT,
+            f"the floor moves at {speeds[0]} on the left and {speeds[1]} on the right, as a split "
+            "belt does. Each leg's lengths are over its own belt, and steps have no "
+            "length or width",
+            source=markers.name,
         )
     elif floors[0].any():
         notes.assume(
@@ -105,18 +112,25 @@ def _floors(markers: Markers, sigma_s: dict[str, float], notes: Notes) -> list[F
     return floors
 
 
-def _check_sides(markers: Markers, facing: Floats, notes: Notes) -> None:
+def _check_sides(markers: Markers, facing: Floats, options: Options, notes: Notes) -> None:
     """Left-handed axes look the same as exchanged labels, so only the user can tell which it is."""
     left, right = markers.feet["left_foot"], markers.feet["right_foot"]
     apart = (left.rear + left.front - right.rear - right.front) / 2
     leftwards = unit(facing)[:, 0] * apart[:, 1] - unit(facing)[:, 1] * apart[:, 0]
     shown = leftwards[(length(facing) > 0) & ~left.lost & ~right.lost]
     if len(shown) > markers.rate_hz and np.percentile(shown, 75) < -_LEAST_WIDTH_M:
-        notes.warn(
-            f"{markers.name}: the markers labelled left are on the walker's right. If the labels "
-            "are exchanged, every figure is of the wrong side: name the markers, as in --column "
-            "left_heel=NAME. If the axes are mirrored, only turns have the wrong sign"
-        )
+        cause = "the markers labelled left are on the walker's right"
+        if options.columns or options.swap_sides:  # a person has said which is which
+            cause += ", so the axes are mirrored, and which way a turn went is left empty"
+            notes.doubt(Code.MAYBE_MIRRORED, cause, source=markers.name)
+        else:
+            notes.doubt(
+                Code.SIDES_EXCHANGED,
+                f"{cause}, so either the labels are exchanged or the axes are mirrored. Each leg's "
+                "means and the asymmetries are left empty",
+                option="name the markers, as in --column left_heel=NAME",
+                source=markers.name,
+            )
 
 
 def leg_totals(strides: pd.DataFrame, extremes: dict[str, dict[str, int]]) -> dict[str, Any]:
@@ -142,7 +156,9 @@ def _elapsed_s(strides: pd.DataFrame) -> float:
 
 
 def _smoothing(foot: Foot, rate_hz: float) -> float:
-    noise = 1.48 * np.median(np.abs(np.diff(foot.rear[~foot.lost, :2], 3, axis=0))) / 20**0.5
+    # A pose estimator's keypoints jerk now and then, which a median would not show.
+    jerks = np.abs(np.diff(foot.rear[~foot.lost, :2], 3, axis=0))
+    noise = np.quantile(jerks, 0.85) / 1.44 / 20**0.5
     # A Gaussian of width s leaves speed a variance of noise**2 / (4 sqrt(pi) rate s**3).
     sigma_s = (noise**2 / (7.09 * rate_hz * _SPEED_NOISE_M_S**2)) ** (1 / 3)
     return float(np.clip(1.5 * sigma_s, 0.01, 0.1))
@@ -212,8 +228,17 @@ class _Leg:
 
     def _contacts(self, trough: int, peak: int) -> tuple[float, float]:
         middle = trough + int(self._rear_speed[trough : peak + 1].argmax())
-        toe_off = _slowing(self._front_speed, middle, -1, trough, self._rate_hz)
-        return toe_off, _slowing(self._rear_speed, middle, 1, peak, self._rate_hz)
+        leaves, lands = self._front_speed, self._rear_speed
+        toes = (self._front - self._rear)[[trough, peak], :2].sum(axis=0)
+        if dot(unit(toes), unit((self._smooth[peak] - self._smooth[trough])[:2])) < _BACKWARDS:
+            leaves = lands = np.minimum(leaves, lands)  # either end of the foot may touch
+        toe_off = _slowing(leaves, middle, -1, trough, self._rate_hz)
+        strike = _slowing(lands, middle, 1, peak, self._rate_hz)
+        if self._foot.rear_part == "ankle" and strike < len(lands):
+            # It rolls on over the heel, so it has landed when it is furthest ahead of the body
+            # (Zeni, Richards and Higginson, Gait & Posture 2008, 27:710-714).
+            strike = min(strike, middle + float(self.zigzag[middle : int(strike) + 1].argmax()))
+        return toe_off, strike
 
     def _rest(self, landed: float, toe_off: float, late: bool) -> Ints:
         """The calmer half of a stance's samples; none if the recording misses the calm part."""

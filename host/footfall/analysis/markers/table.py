@@ -5,6 +5,7 @@ import pandas as pd
 
 from footfall.analysis.timing import TURN_DEG, cycle_times
 from footfall.model.arrays import Bools, wrap_degrees
+from footfall.model.doubts import Code
 from footfall.model.flags import Flag, flags_where
 from footfall.model.notes import Notes
 from footfall.model.recordings import Foot
@@ -68,13 +69,14 @@ def _changes_direction(strides: pd.DataFrame, first_of_bout: Bools) -> Bools:
 
 def note_missing(site: str, foot: Foot, notes: Notes) -> None:
     if not foot.shows_toe_off:
-        notes.warn(
-            f"{site} has no toe marker, so toe off, stance, swing and support times are left empty"
-        )
+        cause = "it has no toe marker, so toe off, stance, swing and support times are left empty"
+        notes.doubt(Code.MARKER_MISSING, cause, site=site)
     if not foot.shows_strike:
-        notes.warn(
-            f"{site} has no heel or ankle marker, so heel_strike_s is only when the "
-            f"{foot.rear_part} slowed, and stance, swing and support times are left empty"
+        notes.doubt(
+            Code.MARKER_MISSING,
+            f"it has no heel or ankle marker, so a heel strike is only when the {foot.rear_part} "
+            "slowed, and stance, swing and support times are left empty",
+            site=site,
         )
 
 

@@ -17,6 +17,7 @@ Reducer = Callable[[Rows], Floats]
 # Which rows a metric takes.
 ALL, STEADY, WITH_HESITATIONS = "all", "steady", "steady and hesitant"
 _FEWEST_FOR_VARIABILITY = 3
+_MOST_UNMEASURED = 0.05  # of the strides; with more, a distance would be too short
 
 
 def _mean(column: str, weight: str = "share") -> Reducer:
@@ -37,6 +38,11 @@ def _cv_pct(column: str, weight: str = "share") -> Reducer:
         return 100 * np.sqrt(variance) / mean
 
     return reduce
+
+
+def _distance(rows: Rows) -> Floats:
+    is_whole = rows.count(rows["unmeasured_share"]) <= _MOST_UNMEASURED * rows.count(rows["share"])
+    return np.where(is_whole, rows.total(rows["travel_m"] * rows["length_share"]), np.nan)
 
 
 def _longest(rows: Rows) -> Floats:
@@ -78,8 +84,8 @@ METRICS = {
         lambda rows: rows.count(rows["counts"] & np.isnan(rows["travel_m"])),
         "Those whose length is withheld."),
     "distance_m": Metric(
-        "Distance", "m", 1, ALL, lambda rows: rows.total(rows["travel_m"] * rows["length_share"]),
-        "The sum of all the lengths, from whichever sensors were working."),
+        "Distance", "m", 1, ALL, _distance,
+        "The sum of the lengths, from whichever sensors worked. Empty if over 5 % are unknown."),
     "range_pct": Metric(
         "May be off by", "%", 0, ALL,
         lambda rows: 100 * rows.ratio(rows["length_range_m"], rows["travel_m"], rows["share"]),
@@ -92,7 +98,7 @@ METRICS = {
         "Longest stride", "m", 2, ALL, _longest, "The greatest measured length."),
     "hesitations": Metric(
         "Hesitations", "", 0, ALL, lambda rows: rows.count(rows["starts_hesitation"] > 0),
-        "Halts of under 3 s, which made a stride over half as long again as those around it."),
+        "Short halts, which made a stride over half as long again as those around it."),
     "hesitation_s": Metric(
         "Time lost hesitating", "s", 1, ALL,
         lambda rows: rows.count(rows["lost_s"] * rows["share"]),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from footfall.model.arrays import Bools, Floats, Ints, shifted
+from footfall.model.flags import Flag, has
 from footfall.model.labels import Activity, Phase
 from footfall.model.tables import moments
 from footfall_edge.detector.config import FOOT_SITES, LEG_SITES
@@ -28,6 +29,7 @@ _OF_STRIDES = [
     "rise_m",
     "share",
     "length_share",
+    "unmeasured_share",
     "lost_s",
     "starts_hesitation",
 ]
@@ -104,6 +106,10 @@ def rows_of(table: pd.DataFrame, spans: Floats) -> Rows:
 def _stride_rows(strides: pd.DataFrame, spans: Floats) -> Rows:
     """`site` is an index into `LEG_SITES`."""
     columns = {name: strides[name].to_numpy(float) for name in _OF_STRIDES}
+    has_no_clock = has(strides, Flag.CLOCK_UNCERTAIN | Flag.CLOCKS_DISAGREE)
+    columns["double_support_s"] = np.where(
+        has_no_clock, strides["unclocked_support_s"].to_numpy(float), columns["double_support_s"]
+    )
     columns |= {"travel_m": columns["length_m"], "cycle_s": columns["stride_time_s"]}
     columns["length_range_m"] = np.full(len(strides), np.nan)
     columns["site"] = pd.Index(LEG_SITES).get_indexer(strides["site"])
@@ -130,6 +136,8 @@ def _step_rows(steps: pd.DataFrame, spans: Floats) -> Rows:
     columns["length_m"] = (length_m + shifted(length_m)) * whole
     columns["stride_time_s"] = (time_s + shifted(time_s)) * whole
     columns["left"] = (steps["side"] == "left").to_numpy(bool)
+    # A bout's first step has no length by its nature, and that is in the stated range.
+    columns["unmeasured_share"] = (np.isnan(length_m) & ~np.isnan(time_s)).astype(float)
     rows = _grouped(steps, columns, spans)
     return rows.assign(steps=1.0, share=1.0, length_share=1.0, site=0, counts=True)
 

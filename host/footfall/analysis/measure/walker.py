@@ -123,7 +123,8 @@ def _of_legs(rows: Rows) -> list[Figures]:
 
 
 def _of_one_leg(leg: Rows) -> list[Figures]:
-    leg = leg.assign(share=1.0, length_share=1.0, counts=True)
+    unmeasured = np.isnan(leg["travel_m"]).astype(float)
+    leg = leg.assign(share=1.0, length_share=1.0, unmeasured_share=unmeasured, counts=True)
     figures = measure(leg, _LEG_TOTALS)
     turning = leg.assign(steady=leg["turning"], hesitant=False)
     for name, rows in (("straight", leg), ("turning", turning)):

@@ -44,6 +44,9 @@ RANGES = {
     "general": Range(0.15, 0.067),
     "own": Range(0.08, 0.013),
 }
+# The slowest walkers heave their trunks far more than their steps need, and pass for people of up
+# to half a metre a second. So what seems that slow may be as much as this slower, up to this share.
+_SLOW_M_S, _SLOW_RANGE_M_S, _SLOW_SHARE = (0.5, 0.7), (0.21, 0), 0.6
 _BEYOND_TAUGHT = 0.25  # of how far a speed is outside those that a model saw, added to its range
 _RUNNING_SHARE = 0.35  # no run was among the data, so this is a guess
 
@@ -116,8 +119,10 @@ def with_ranges(steps: pd.DataFrame, model: StepModel | None) -> pd.DataFrame:
         return RANGES[kind].share * length_m + RANGES[kind].m_s * time_s
 
     found_m = np.where(steps["surge_m_s2"].isna(), range_m("pendulum"), range_m("general"))
+    speed = bout_speeds(steps)
+    slow_m = np.interp(speed, _SLOW_M_S, _SLOW_RANGE_M_S) * time_s
+    found_m = np.maximum(found_m, np.nan_to_num(np.minimum(slow_m, _SLOW_SHARE * length_m)))
     if model:
-        speed = bout_speeds(steps)
         outside = np.abs(speed - speed.clip(model.slowest_m_s, model.fastest_m_s))
         found_m = range_m("own") + _BEYOND_TAUGHT * outside * time_s
     running_m = np.fmax(found_m, _RUNNING_SHARE * length_m)

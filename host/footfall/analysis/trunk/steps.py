@@ -18,6 +18,7 @@ _LEAST_REBOUND_M_S = 0.06  # the least mean rebound of the trunk in a bout; fidg
 _FAINT_REBOUND_M_S, _FEWEST_FAINT_STEPS, _FAINT_REGULARITY = 0.03, 8, 0.3
 # Swaying on the spot has a rhythm too. But it lifts the trunk less, and its sides take no turns.
 _FAINT_RISE_M = 0.006
+_FEWEST_LABOURED, _LABOURED_SHARE = 20, 0.3
 _LONGEST_SHARE = 1.1  # of the usual stride: a limp's one step may take nearly all of its own
 _NEAR_A_SEAT_S = 1.0
 _SHIFT_SHARE = 0.5  # a shift of weight has under this share of the next step's rebound
@@ -75,6 +76,15 @@ def trunk_steps(run: Run, proposed: pd.DataFrame, transitions: pd.DataFrame) -> 
     return pd.DataFrame(table, index=steps.index)[_is_walking(steps, bout)[bout]]
 
 
+def seems_to_walk(proposed: pd.DataFrame, transitions: pd.DataFrame) -> bool:
+    """Whether, away from any seat, the trunk kept bouncing gently for as long as a short walk."""
+    is_bounce = (proposed["rebound_m_s"] > _FAINT_REBOUND_M_S) & (proposed["hub_flags"] == 0)
+    is_bounce &= ~within(proposed["time_s"].to_numpy(), seat_spans(transitions))
+    times_s = proposed.loc[is_bounce, "time_s"].to_numpy()
+    spells = np.cumsum(np.diff(times_s, prepend=0) > 2 * LONGEST_STEP_MS / 1000)
+    return bool(np.bincount(spells).max(initial=0) >= 2 * _FEWEST_LABOURED)
+
+
 def _begins_a_bout(steps: pd.DataFrame, run: Run, transitions: pd.DataFrame) -> Bools:
     time_s, rebound, flags = (steps[n].to_numpy() for n in ("time_s", "rebound_m_s", "hub_flags"))
     took_s, at_a_seat = time_s - shifted(time_s), within(time_s, seat_spans(transitions))
@@ -93,7 +103,10 @@ def _is_walking(steps: pd.DataFrame, bout: Ints) -> Bools:
     counts, rebound = np.bincount(bout), steps["rebound_m_s"].to_numpy()
     mean_rebound = np.bincount(bout, rebound) / counts
     is_firm = mean_rebound > _LEAST_REBOUND_M_S
-    is_firm &= np.bincount(bout, rebound > _LEAST_REBOUND_M_S) >= _FEWEST_STEPS
+    firm = np.bincount(bout, rebound > _LEAST_REBOUND_M_S)
+    is_firm &= firm >= _FEWEST_STEPS
+    # In a laboured walk only one leg lands firmly, and stray proposals pull the mean down.
+    is_firm |= firm >= np.maximum(_FEWEST_LABOURED, _LABOURED_SHARE * counts)
     is_faint = (mean_rebound > _FAINT_REBOUND_M_S) & (counts >= _FEWEST_FAINT_STEPS)
     is_faint &= np.bincount(bout, steps["regularity"] > _FAINT_REGULARITY) >= counts / 2
     is_lifted = np.bincount(bout, steps["rise_m"] > _FAINT_RISE_M) >= counts / 2

@@ -8,7 +8,7 @@ const isOut = (hub) => Boolean(hub.wearer) && !hub.until;
 
 function sendForm({ name, site }) {
   const wearer = element("input", { list: "people", required: "", maxlength: 60, autocomplete: "off" });
-  const height = element("input", { type: "number", min: 30, max: 160, step: "any", inputmode: "decimal" });
+  const height = element("input", { type: "number", min: 30, max: 135, step: "any", inputmode: "decimal" });
   const asked = element("label", { hidden: "" }, "Back hub's height in cm", height);
   wearer.addEventListener("input", () => {
     height.required = site === "lower back" && !personNamed(wearer.value)?.back_height_m;

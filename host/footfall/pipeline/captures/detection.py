@@ -35,10 +35,10 @@ _STANDING_DEG_S = 5
 
 
 def detect(capture: CaptureContents, options: Options, notes: Notes) -> Findings:
-    inputs = [
-        _of_site(capture, site, options, notes)
-        for site in dict.fromkeys(hub_run.site for hub_run in capture.hub_runs)
-    ]
+    inputs = []
+    for site in dict.fromkeys(hub_run.site for hub_run in capture.hub_runs):
+        inputs.append(_of_site(capture, site, options, its_notes := Notes()))
+        notes.take(its_notes, site)
     return Findings(inputs, (capture.path,), capture.declared)
 
 

@@ -11,6 +11,7 @@ from footfall.errors import InputError
 from footfall.model.arrays import Floats, length
 from footfall.model.custody import Custody
 from footfall.model.decoder import split_packets
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.records import Gap, Run
 from footfall_edge.link import layout, packets
@@ -108,13 +109,16 @@ def _load(capture: Capture, boot: Boot, notes: Notes) -> HubRun | None:
     anchors = syncs or [(0.0, int(ticks_ms), _UNKNOWN_S) for ticks_ms in clocks["ticks_ms"][:1]]
     if not (fitted := fit_timeline(run, anchors, bool(boot.settings.get("home")))):
         if count:
-            notes.warn(f"{boot.hub}: {count} packets are left out, as no clock record has come")
+            cause = f"{count} packets of {boot.hub} are left out, as no clock record has come"
+            notes.doubt(Code.GAP, cause, site=run.config.site)
         return None
     run.timeline, in_step = fitted
     if not in_step:
-        notes.warn(
-            f"{boot.hub}: its clock and the host's did not keep pace, so its times may be off "
-            "against other hubs'. Its own durations and lengths are not affected"
+        notes.doubt(
+            Code.CLOCK_OUT_OF_STEP,
+            f"the clock of {boot.hub} and the host's did not keep pace, so no trial can be placed "
+            "on its strides. Its own durations and lengths are not affected",
+            site=run.config.site,
         )
     strides = run.records(layout.STRIDE)
     starts = [strides["end"] - strides["frames"], run.records(layout.CLOCK)["sample"]]

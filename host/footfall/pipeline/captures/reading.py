@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from footfall.capture.journal import Journal
 from footfall.capture.trials import pin_marks, trials_of
 from footfall.errors import InputError
 from footfall.model.custody import Custody, Purpose
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.periods import Session
 from footfall.options import READING, Options, flag
@@ -49,7 +51,8 @@ def read(path: Path, options: Options, notes: Notes) -> CaptureContents:
         if not contents.hub_runs and (capture.damage.total() or capture.missing_bytes):
             raise InputError(f"{path} is damaged, and nothing in it can be used")
     if not contents.hub_runs:
-        notes.warn(f"{path} holds no packets yet from while anyone had its hubs")
+        cause = "it holds no packets yet from while anyone had its hubs"
+        notes.doubt(Code.NO_WALKING, cause, source=str(path))
     return contents
 
 
@@ -143,13 +146,14 @@ def _note_mishaps(hub_runs: list[HubRun], notes: Notes) -> None:
         )
     for run in hub_runs:
         hub, settings = run.boot.hub, run.boot.settings
+        doubt = partial(notes.doubt, Code.HUB_FAULT, site=run.site)
         if fault := (settings.get("fault") or "").strip():
-            notes.warn(f"{hub} has had a fault: {fault.splitlines()[-1]}")
+            doubt(f"{hub} has had a fault: {fault.splitlines()[-1]}")
         if settings.get("reset") == "brownout":
-            notes.warn(f"{hub} was restarted by a dip in its supply, or by its reset line")
+            doubt(f"{hub} was restarted by a dip in its supply, or by its reset line")
         last_mv = run.run.records(layout.BATTERY)["millivolts"][-1:]
         if any(0 < millivolts < packets.EMPTY_MV for millivolts in last_mv):
-            notes.warn(f"the battery of {hub} ran out, and it switched itself off")
+            doubt(f"the battery of {hub} ran out, and it switched itself off")
 
 
 def _declared(
@@ -194,9 +198,11 @@ def note_damage(capture: Capture, notes: Notes) -> None:
             0, f"its last {capture.missing_bytes:,} bytes are missing, as in a copy cut short"
         )
     if found or not capture.is_intact():
-        notes.warn(
-            f"{capture.path} is damaged ({', '.join(found) or 'in its structure'}). What is sound "
-            "is used, so strides or trials may be missing. Use a backup if you have one"
+        notes.doubt(
+            Code.DAMAGED,
+            f"the capture is damaged ({', '.join(found) or 'in its structure'}). What is sound is "
+            "used, so strides or trials may be missing",
+            remedy="use a backup if you have one",
         )
     if capture.version == 1:
-        notes.assume(f"{capture.path} has format 1, in which not all damage can be detected")
+        notes.assume("the capture has format 1, in which not all damage can be detected")

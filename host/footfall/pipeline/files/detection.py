@@ -25,6 +25,15 @@ _COUNTS = ("repeated_rows", "samples", "interpolated", "clipped", "gaps")
 def detect_in_input(
     site: str, sources: list[Source], options: Options, notes: Notes, progress: Progress = silently
 ) -> InputFindings:
+    its_notes = Notes()
+    findings = _detect(site, sources, options, its_notes, progress)
+    notes.take(its_notes, site)
+    return findings
+
+
+def _detect(
+    site: str, sources: list[Source], options: Options, notes: Notes, progress: Progress
+) -> InputFindings:
     if site == "head_pose":
         return _in_pose(sources[0], options, notes)
     if site == "markers":

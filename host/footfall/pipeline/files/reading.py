@@ -1,6 +1,7 @@
 """The first two steps, for files: check what was given, and then detect in each input."""
 
 from footfall.errors import InputError
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.sites import INPUT_NAMES
 from footfall.options import Options
@@ -54,4 +55,7 @@ def _check_distinct(inputs: list[InputFindings], notes: Notes) -> None:
         facts = given.facts
         origin = f"{facts['source']} {facts.get('sensors') or given.site} {facts.get('rows')}"
         if (first := seen.setdefault(origin, given.site)) != given.site:
-            notes.warn(f"{first} and {given.site} are the very same recording")
+            cause = (
+                f"it is the very same recording as the {first.replace('_', ' ')}, and is not used"
+            )
+            notes.doubt(Code.SAME_RECORDING, cause, site=given.site)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from footfall.analysis.clinical.attempts import misfit
 from footfall.analysis.clinical.performance import Performance
 from footfall.analysis.clinical.scoring import known_distances
 from footfall.analysis.label.rows import label_steps
@@ -13,6 +14,7 @@ from footfall.analysis.leg_shares import Spans
 from footfall.analysis.trunk import lengths, teaching
 from footfall.errors import InputError
 from footfall.model.detections import Detections
+from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.model.periods import Trial
 from footfall.model.step_model import StepModel
@@ -24,6 +26,7 @@ from .periods import Periods
 from .trials import performance_in
 
 _USUAL_HEIGHT_M = 1.0  # a model's factor makes up for a height that is not known
+_TAPE_MISFIT = 1.6
 _FAR = 1.5  # times the speeds that a model saw
 _FAR_SHARE = 0.25  # of the steps
 
@@ -50,10 +53,12 @@ def with_back_lengths(
     if detected.back_steps.empty:
         return detected, StepModels()
     height_m = options.back_height or (given.back_height_m if given else None)
-    rough_m = lengths.with_lengths(detected.back_steps, height_m or _USUAL_HEIGHT_M, given)[
-        "length_m"
-    ]
-    detected = replace(detected, trunk_steps=detected.trunk_steps.assign(rough_length_m=rough_m))
+    # A course or a measured distance is checked against these, before it may teach anything.
+    rough = lengths.with_lengths(detected.back_steps, height_m or _USUAL_HEIGHT_M, given)
+    known = {"rough_length_m": rough["length_m"]}
+    if height_m:
+        known |= dict(lengths.with_ranges(rough, given)[["length_m", "length_range_m"]].items())
+    detected = replace(detected, trunk_steps=detected.trunk_steps.assign(**known))
     steps, performances = (
         detected.back_steps,
         [performance_in(t, detected, periods, spans) for t in trials],
@@ -68,9 +73,13 @@ def with_back_lengths(
     if used:
         _check_speeds(steps, used, notes)
     elif steps["surge_m_s2"].isna().any():
-        notes.warn(
-            "the lower back's hub sent steps without sums, so their lengths are a pendulum's, "
-            "which may be twice too long in slow walking. Run footfall deploy again"
+        notes.doubt(
+            Code.WIDE_RANGE,
+            "its hub sent steps without sums, so their lengths are a pendulum's, with "
+            "a wider range",
+            remedy="the hub needs newer firmware",
+            option="run footfall deploy again",
+            site="lower_back",
         )
     others = detected.trunk_steps[detected.trunk_steps["site"] != "lower_back"]
     every = joined([steps, others]).sort_values("time_s", kind="stable", ignore_index=True)
@@ -91,7 +100,16 @@ def _taught(
     for performance in [] if lessons else performances:
         trial = performance.trial
         if trial.measured_m and performance.sites_with_gaps({"lower_back"}):
-            notes.warn(f"trial {trial.name} has a gap, so it cannot teach the step model")
+            notes.doubt(
+                Code.NOT_TAUGHT, "it has a gap, so it cannot teach the step model", trial=trial.name
+            )
+        elif trial.measured_m and _rules_out(performance, trial.measured_m):
+            walked_m = performance.steps["travel_m"].sum()
+            cause = (
+                f"its steps went about {walked_m:.0f} m, and cannot have done the measured "
+                f"{trial.measured_m:g} m. That teaches no step model"
+            )
+            notes.doubt(Code.NOT_TAUGHT, cause, remedy="check it, and its unit", trial=trial.name)
         elif trial.measured_m:
             known = trial.start_s, trial.end_s, trial.measured_m
             lessons.append(teaching.from_distance(steps, *known, "a measured distance"))
@@ -103,9 +121,17 @@ def _taught(
     try:
         return teaching.taught(steps, lessons, height_m, options.participant or "")
     except teaching.NotTaught as reason:
-        tell = notes.assume if len(detected.strides) else notes.warn
-        tell(f"the lower back has learnt no step model: {reason}")
+        cause = f"the lower back has learnt no step model: {reason}"
+        if len(detected.strides):
+            notes.assume(cause)
+        else:
+            notes.doubt(Code.NOT_TAUGHT, cause)
         return None
+
+
+def _rules_out(performance: Performance, measured_m: float) -> bool:
+    """A tape is trusted further than a course, since it is there for those whom the model fails."""
+    return misfit(performance.steps, measured_m) > _TAPE_MISFIT
 
 
 def _check_owner(model: StepModel, options: Options, is_simulated: bool, notes: Notes) -> None:
@@ -125,8 +151,10 @@ def _check_speeds(steps: pd.DataFrame, model: StepModel, notes: Notes) -> None:
     speeds = lengths.bout_speeds(steps)
     is_far = (speeds < model.slowest_m_s / _FAR) | (speeds > model.fastest_m_s * _FAR)
     if is_far.mean() > _FAR_SHARE:
-        notes.warn(
+        notes.doubt(
+            Code.WIDE_RANGE,
             f"the step model saw {model.slowest_m_s:.2f} to {model.fastest_m_s:.2f} m/s, and "
             f"{is_far.mean():.0%} of these steps are far outside that, at about "
-            f"{np.median(speeds[is_far]):.2f} m/s. Teach it at such a speed too"
+            f"{np.median(speeds[is_far]):.2f} m/s. Their range is wider for it",
+            remedy="teach it at such a speed too",
         )

@@ -7,13 +7,16 @@ import pandas as pd
 from footfall.analysis import leg_shares
 from footfall.analysis.both_legs import with_both_legs
 from footfall.analysis.label.rows import label_steps, label_strides
+from footfall.analysis.leg_clocks import check_leg_clocks
+from footfall.analysis.measure.withholding import withheld
 from footfall.analysis.path import leg_paths, with_walker
 from footfall.analysis.straights import leg_straights
 from footfall.analysis.timing import other_leg
 from footfall.analysis.trunk import turns
 from footfall.model.calendar import Calendar
 from footfall.model.detections import Detections
-from footfall.model.flags import Flag, has
+from footfall.model.doubts import Code, Spoils
+from footfall.model.flags import Flag, add_flag, has
 from footfall.model.notes import Notes
 from footfall.model.periods import Trial
 from footfall.model.sites import INPUT_NAMES
@@ -29,6 +32,8 @@ from .periods import Periods
 from .trials import placed, with_trial_names
 
 _LONG_S = 6 * 3600  # whoever records for so long wants to know about days
+_MISLEADING = Spoils.LENGTHS | Spoils.ANGLES | Spoils.ROWS
+_OTHER_LEGS = {site: other_leg(site) for site in LEG_SITES}
 _TIMES = (
     *("toe_off_s", "heel_strike_s", "foot_flat_start_s", "foot_flat_end_s", "rest_start_s"),
     *("rest_end_s", "start_s", "end_s", "time_s", "seat_s", "half_way_s"),
@@ -54,6 +59,7 @@ def label(findings: Findings, options: Options, notes: Notes) -> Labelled:
     if options.swap_sides:
         notes.assume("left and right are exchanged, as was declared")
         inputs = [_with_sides_swapped(given) for given in inputs]
+        notes.raised = [replace(d, site=_OTHER_LEGS.get(d.site, d.site)) for d in notes.raised]
     inputs = sorted(inputs, key=lambda given: INPUT_NAMES.index(given.site))
     declared, first_s = findings.declared, min((given.span_s[0] for given in inputs), default=0.0)
     zero_s = first_s if declared.zero_s is None or not inputs else declared.zero_s
@@ -64,10 +70,13 @@ def label(findings: Findings, options: Options, notes: Notes) -> Labelled:
     calendar = next((own.calendar.counted_from(zero_s) for own in inputs if own.calendar), None)
     if options.started_at:
         calendar = Calendar.starting_at(options.started_at, options.time_zone, duration_s)
-    if not calendar and duration_s > _LONG_S:
-        notes.warn(
+        notes.raised = [doubt for doubt in notes.raised if doubt.code != Code.UNDATED]
+    if not calendar and duration_s > _LONG_S and Code.UNDATED not in (d.code for d in notes.raised):
+        notes.doubt(
+            Code.UNDATED,
             f"the recording lasts {duration(duration_s)}, but has no days: its stamps hold no "
-            "date, or its clock was never set. Give its start with --started-at"
+            "date, or its clock was never set",
+            option="give its start with --started-at",
         )
     trials = [trial.counted_from(zero_s) for trial in declared.trials]
     if options.trials is not None:
@@ -75,7 +84,11 @@ def label(findings: Findings, options: Options, notes: Notes) -> Labelled:
     trials = placed(trials, periods)
 
     detected = _on_one_clock(inputs, zero_s, periods)
-    detected = _with_labels(detected, spans, options, notes)
+    notes.raised = [doubt.counted_from(zero_s) for doubt in notes.raised]
+    # What is already known to be spoilt must label nothing, and teach nothing.
+    detected = withheld(detected, (d for d in notes.doubts if d.spoils & _MISLEADING))
+    are_files = len({given.facts["source"] for given in inputs if given.site in LEG_SITES}) > 1
+    detected = _with_labels(detected, spans, are_files, options, notes)
     detected, step_models = with_back_lengths(detected, trials, periods, spans, declared, notes)
     detected = replace(with_trial_names(detected, trials), gaps=periods.touching(detected.gaps))
     findings = replace(findings, inputs=inputs)
@@ -83,16 +96,14 @@ def label(findings: Findings, options: Options, notes: Notes) -> Labelled:
 
 
 def _with_sides_swapped(given: InputFindings) -> InputFindings:
-    others = {site: other_leg(site) for site in LEG_SITES}
-
     def swapped(_: str, table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(site=table["site"].replace(others)) if "site" in table else table
+        return table.assign(site=table["site"].replace(_OTHER_LEGS)) if "site" in table else table
 
     return replace(
         given,
-        site=others.get(given.site, given.site),
+        site=_OTHER_LEGS.get(given.site, given.site),
         detected=given.detected.with_each(swapped),
-        extremes={others[site]: counts for site, counts in given.extremes.items()},
+        extremes={_OTHER_LEGS[site]: counts for site, counts in given.extremes.items()},
     )
 
 
@@ -112,15 +123,16 @@ def _on_one_clock(inputs: list[InputFindings], zero_s: float, periods: Periods) 
 
 
 def _with_labels(
-    detected: Detections, spans: leg_shares.Spans, options: Options, notes: Notes
+    detected: Detections, spans: leg_shares.Spans, are_files: bool, options: Options, notes: Notes
 ) -> Detections:
     """Label each row, and add what takes several sites."""
-    strides = label_strides(detected.strides, notes)
+    strides = with_both_legs(label_strides(detected.strides, notes))
     legs = [leg for _, leg in strides.groupby("site") if leg["yaw_deg"].notna().any()]
     turned = completed("turns", joined([detected.turns, *map(turns.leg_rotations, legs)]))
     is_published = options.turn_method == "published"
     if is_published and (long := int(has(turned, Flag.LONG).sum())):
-        notes.warn(f"the published method leaves out {counted(long, 'turn')} of over 10 s")
+        cause = f"the published method leaves out {counted(long, 'turn')} of over 10 s"
+        notes.doubt(Code.PUBLISHED_METHOD, cause)
     if len(turned):
         turned = turns.relate(turned, strides, detected.trunk_steps, is_published)
     trunk_steps = label_steps(detected.trunk_steps, turned)
@@ -128,11 +140,15 @@ def _with_labels(
     steps_s = trunk_steps.loc[trunk_steps["site"] == "lower_back", "time_s"].to_numpy()
     revealed = leg_shares.revealed_gaps(strides, steps_s, detected.gaps, spans)
     gaps = completed("gaps", joined([detected.gaps, revealed]))
+    outages = gaps[gaps["site"].isin(LEG_SITES) & (gaps["cause"] != "no_strides")]
+    if check_leg_clocks(strides, outages[["start_s", "end_s"]].to_numpy(float), are_files, notes):
+        add_flag(strides, True, Flag.CLOCKS_DISAGREE)
+        gaps = gaps[gaps["cause"] != "no_strides"]  # one leg only seemed to walk without the other
     straights = [leg_straights(leg, options) for leg in legs]
     path = joined([leg_paths(strides, options.least_rise), detected.path])
     return replace(
         detected,
-        strides=leg_shares.with_shares(with_both_legs(strides), gaps, spans),
+        strides=leg_shares.with_shares(strides, gaps, spans),
         turns=turned,
         trunk_steps=trunk_steps,
         steps=label_steps(detected.steps, turned),

@@ -1,6 +1,6 @@
 """The fourth step: the figures of the whole recording, and of its trials, bouts and days."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,13 @@ from footfall.analysis.daily.bouts import bouts_table
 from footfall.analysis.daily.wear import worn_spans
 from footfall.analysis.measure import walker
 from footfall.analysis.measure.metrics import Figures
+from footfall.analysis.measure.withholding import withheld, withhold_sides
 from footfall.model import tables
 from footfall.model.arrays import merged_spans
 from footfall.model.calendar import Calendar
 from footfall.model.notes import Notes
 
-from . import warnings
+from . import checks
 from .labelling import Labelled
 from .trials import trials_table
 
@@ -32,8 +33,12 @@ class Measured:
 
 
 def measure(labelled: Labelled, notes: Notes) -> Measured:
+    checks.check_rows(labelled, notes)
+    labelled = replace(labelled, detected=withheld(labelled.detected, notes.doubts))
     detected, periods, spans = labelled.detected, labelled.periods, labelled.spans
     figures = walker.summarise(detected, "head_pose" in spans)
+    for of_a_span in (figures, *figures["bouts"]):
+        withhold_sides(of_a_span, notes.doubts)
     figures |= periods.summarise(detected, "lower_back" in spans, notes)
     trials, figures["trials"] = trials_table(labelled.trials, detected, periods, spans, notes)
     for given in labelled.findings.inputs:
@@ -48,9 +53,7 @@ def measure(labelled: Labelled, notes: Notes) -> Measured:
             trial["local_time"] = labelled.calendar.written(np.array([trial["start_s"]]))[0][11:]
         by_day, of_week = _days(labelled, tables.conform("bouts", bouts), labelled.calendar)
         figures |= of_week
-        warnings.check_days(by_day, notes)
-    warnings.check_clocks(labelled.findings.inputs, notes)
-    warnings.check_results(detected, bouts, figures, list(spans), periods.options, notes)
+    checks.check_figures(labelled, figures, bouts, by_day, notes)
     return Measured(labelled, trials, bouts, by_day, figures)
 
 

@@ -12,6 +12,7 @@ from footfall.analysis.measure.walker import ALWAYS, headlines
 from footfall.errors import InputError
 from footfall.model.arrays import Bools, Floats
 from footfall.model.detections import Detections
+from footfall.model.doubts import Code
 from footfall.model.flags import Flag, has
 from footfall.model.notes import Notes
 from footfall.model.periods import Session
@@ -63,9 +64,10 @@ class Periods:
             if earlier["measured_by"]:
                 figures["before_recording"] = earlier
                 figures["while_recording"] = headline(lambda t: ~has(t, Flag.BEFORE_RECORDING))
-                notes.warn(
+                notes.doubt(
+                    Code.OUTSIDE_CUSTODY,
                     "as was asked, the figures include walking from before the recording began "
-                    f"({_extent(earlier)}), which may be somebody else's"
+                    f"({_extent(earlier)}), which may be somebody else's",
                 )
         if len(self.sessions) > 1:
             spans_s = np.array([(session.start_s, session.end_s) for session in self.sessions])

@@ -13,8 +13,10 @@ from footfall.analysis.leg_shares import Spans
 from footfall.analysis.measure.metrics import Figures
 from footfall.analysis.measure.rows import members
 from footfall.analysis.measure.walker import headlines
-from footfall.model.arrays import Floats
+from footfall.analysis.measure.withholding import spoiler_of_scores, withhold_sides
+from footfall.model.arrays import Floats, within
 from footfall.model.detections import Detections
+from footfall.model.doubts import Code
 from footfall.model.flags import Flag
 from footfall.model.notes import Notes
 from footfall.model.periods import Trial, with_own_names
@@ -23,6 +25,7 @@ from footfall.model.tables import moments
 from .periods import Periods
 
 _DECLARED = ("condition", "practice", "course_m", "measured_m")
+_UNSEEN_S = 0.5
 _SLACK_S = 1.0  # by which a trial may overrun its recording, as times typed by hand do
 
 
@@ -65,6 +68,16 @@ def spans_of(trials: list[Trial]) -> Floats:
     return np.array([(trial.start_s, trial.end_s) for trial in trials]).reshape(-1, 2)
 
 
+def _is_unseen_for_a_while(detected: Detections, figures: Figures, span_s: Floats) -> bool:
+    """Whether all the sensors that give a trial's totals had a gap in it at once."""
+    gaps, times_s = detected.gaps, np.arange(span_s[0], span_s[1], _UNSEEN_S)
+    sites = figures["legs"] or [figures["measured_by"]]
+    edges_s = (
+        gaps.loc[gaps["site"] == site, ["start_s", "end_s"]].to_numpy(float) for site in sites
+    )
+    return bool(len(gaps) and np.all([within(times_s, own) for own in edges_s], axis=0).sum() > 1)
+
+
 def trials_table(
     trials: list[Trial], detected: Detections, periods: Periods, spans: Spans, notes: Notes
 ) -> tuple[pd.DataFrame, list[Figures]]:
@@ -90,17 +103,25 @@ def trials_table(
         }
         flags = Flag(sum(flag for flag, is_set in conditions.items() if is_set))
         if flags:
-            notes.warn(f"trial {trial.name}: {', '.join(f.word for f in flags).replace('_', ' ')}")
+            cause = ", ".join(flag.word for flag in flags).replace("_", " ")
+            notes.doubt(Code.TRIAL_INCOMPLETE, cause, trial=trial.name)
+        withhold_sides(own, notes.doubts)
+        if _is_unseen_for_a_while(detected, own, spans_s[i]):
+            own |= dict.fromkeys(("distance_m", "steps", "leg_steps"))
         own |= {"trial": trial.name, "start_s": start_s, "end_s": end_s}
         own |= {"marked_s": trial.marked_s} if trial.marked_s else {}
         row = own | {"duration_s": end_s - start_s, "participant": participant, "flags": int(flags)}
         row |= {name: getattr(trial, name) for name in _DECLARED}
         if trial.test:
-            columns, doubts = scored(performance_in(trial, detected, periods, spans))
+            spoiler = spoiler_of_scores(notes.doubts)
+            performance = performance_in(trial, detected, periods, spans)
+            columns, remarks = scored(performance, spoiler.cause if spoiler else "")
             row |= columns | usual_for(trial, periods.options.age, periods.options.sex)
             if "no_score_reason" in row:
-                notes.warn(f"trial {trial.name} has no score: {row['no_score_reason']}")
-            for doubt in doubts:
-                notes.warn(f"trial {trial.name}: {doubt}")
+                notes.doubt(
+                    Code.NO_SCORE, f"it has no score: {row['no_score_reason']}", trial=trial.name
+                )
+            for remark in remarks:
+                notes.doubt(Code.TRIAL_UNUSUAL, remark, trial=trial.name)
         rows.append(row)
     return pd.DataFrame(rows), figures

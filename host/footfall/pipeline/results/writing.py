@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields
 from importlib.metadata import version
 from typing import Any
 
@@ -42,7 +42,7 @@ def write(measured: Measured, options: Options, notes: Notes) -> Results:
     for name, model in (("step_model", models.taught), ("step_model_used", models.used)):
         summary |= {name: model.as_stored()} if model else {}
     summary |= {"options": _beyond_defaults(options), "assumptions": notes.assumptions}
-    summary |= {"warnings": notes.warnings, "doubts": [asdict(doubt) for doubt in notes.doubts]}
+    summary |= {"warnings": notes.warnings, "doubts": [doubt.as_stored() for doubt in notes.doubts]}
     published = {name: tables.conform(name, rows[name]) for name in tables.COLUMNS}
     for figures, row in zip(summary["trials"], tables.as_rows(published["trials"]), strict=True):
         figures |= row
