@@ -80,7 +80,10 @@ def _offsets(
     edges_s = pinged_s[visited | np.append(visited[1:], True)]
     inside_s = hub_s[:: max(1, int(len(hub_s) * _SPACING_S / (np.ptp(hub_s) + _SPACING_S)))]
     at_s = np.union1d(edges_s, np.append(inside_s, hub_s[-1]))
-    found_s, sd_s = _local_line(at_s, pinged_s, offsets_s, noise_s, _CRYSTAL_WINDOW_S, error)
+    # A hub that is pinged is awake, and on its crystal. Only the doubt is that of its sleep's
+    # clock.
+    pings = at_s, pinged_s, offsets_s, noise_s, _CRYSTAL_WINDOW_S
+    found_s, sd_s = _local_line(*pings, _CRYSTAL_ERROR)[0], _local_line(*pings, error)[1]
     away = np.column_stack([pinged_s[:-1], pinged_s[1:]])[visited[1:]]
     known = ~within(at_s, away + np.array([1e-6, -1e-6]))
     return np.interp(hub_s, at_s[known], found_s[known]), np.interp(hub_s, at_s, sd_s)

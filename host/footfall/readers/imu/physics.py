@@ -10,7 +10,7 @@ import numpy as np
 
 from footfall.analysis.plausibility import check_gravity, warn_of_site
 from footfall.errors import InputError
-from footfall.model.arrays import Floats, G, dot, interpolate, length, unit
+from footfall.model.arrays import Floats, G, Ints, dot, interpolate, length, unit
 from footfall.model.doubts import Code
 from footfall.model.notes import Notes
 from footfall.output.text import advice
@@ -18,18 +18,21 @@ from footfall_edge.detector.config import LEG_SITES, MIN_RATE_MHZ
 
 _MOVING_DEG_S = 10
 _LEG_TILT_DEG_S, _TRUNK_TILT_DEG_S = 65, 18  # RMS; a walking leg's is above, a trunk's below
+_SLOW_LEG_TILT_DEG_S = 40
 _WOBBLE_S = 0.25  # a loose sensor shakes faster than this
 _RANGE_SCALES = (0.125, 0.25, 0.5, 2, 4, 8)  # chips' ranges differ by powers of two
 _SCALES = [2 ** (n / 16) for n in range(-24, 25) if abs(n) > 2]  # a wrong rate may be any
 _LAGS_S = [n / 100 for n in range(-10, 11) if abs(n) > 1]
 # A sound movement leaves less velocity than this, and so must a correction. Very slow walkers leave
 # more whatever the gyro's scale, since they have no clear rests.
-_SOUND_M_S = 0.5
+_SOUND_M_S, _CLEAN_M_S = 0.5, 0.25
+_SLOW_STRIDE_S = 4.0
 # A correction counts only if it cuts the left-over velocity to these shares. Among many guesses one
 # fits by chance, above all on a trunk, which is never calm while it walks.
 _BETTER, _BETTER_AXES, _BETTER_ON_TRUNK = 0.6, 0.45, 0.2
 _FEWEST_MOVEMENTS = 5  # for a guess among the many scales and lags
 _MOST_MOVEMENTS = 40
+_TAP_M_S2, _MOST_TAPS = 15, 20
 
 
 @dataclass(frozen=True)
@@ -102,17 +105,38 @@ def _check_held(seen: Excerpt, title: str, values: Floats, notes: Notes) -> None
         notes.doubt(Code.READINGS_HELD, f"{finding}. That is still enough", source=seen.name)
 
 
-def _check_on_a_leg(seen: Excerpt, acc: Floats, notes: Notes) -> bool:
-    """Warn if it bounces without swinging. A leg's detector sends nothing then, so only samples
-    show it.
-    """
+def taps(motion: Floats, rate_hz: float) -> Ints:
+    """The rows of sharp knocks on a sensor that otherwise hardly moves. A landing is none."""
+    jolts = np.append(0, length(np.diff(motion[:, 3:], axis=0)))
+    sharp = np.flatnonzero(jolts > _TAP_M_S2)
+    firsts = sharp[np.diff(sharp, prepend=-np.inf) > 0.15 * rate_hz][:_MOST_TAPS]
+    spin, half = length(motion[:, :3]), round(rate_hz / 2)
+    is_calm = [spin[max(0, i - half) : i + half].mean() < _MOVING_DEG_S * 2 for i in firsts]
+    return firsts[np.array(is_calm, bool)]
+
+
+def swings(seen: Excerpt) -> bool:
+    """Whether it tilts as a leg does, with the wobble of a loose strap smoothed away."""
+    if seen.acc is None or len(seen.gyr) <= 3 * seen.rate_hz:
+        return False
+    return bool(_in_windows(seen, seen.acc)[0].max() > _SLOW_LEG_TILT_DEG_S)
+
+
+def _in_windows(seen: Excerpt, acc: Floats) -> tuple[Floats, Floats]:
+    """For each five seconds, the rate of tilting, and each row's vertical acceleration."""
     width = round(min(5, len(acc) // seen.rate_hz) * seen.rate_hz)
     slow = _around(seen.gyr, _WOBBLE_S * seen.rate_hz).mean(axis=-1)
     gyr, acc = (v[: len(v) // width * width].reshape(-1, width, 3) for v in (slow, acc))
     up = unit(acc.mean(axis=1))[:, None]
     tilting = np.cross(gyr - gyr.mean(axis=1, keepdims=True), up)
-    tilt_deg_s = np.sqrt(dot(tilting, tilting).mean(axis=1))
-    power = np.abs(np.fft.rfft(dot(acc, up), axis=1)[:, 1:] / width) ** 2
+    return np.sqrt(dot(tilting, tilting).mean(axis=1)), dot(acc, up)
+
+
+def _check_on_a_leg(seen: Excerpt, acc: Floats, notes: Notes) -> bool:
+    """Whether it bounces without swinging. A leg's detector would just send nothing."""
+    tilt_deg_s, vertical = _in_windows(seen, acc)
+    width = vertical.shape[1]
+    power = np.abs(np.fft.rfft(vertical, axis=1)[:, 1:] / width) ** 2
     hertz = np.fft.rfftfreq(width, 1 / seen.rate_hz)[1:]
     stepping = 2 * power[:, (hertz > 1.2) & (hertz < 3.2)].sum(axis=1)
     bounces = (stepping > 0.8**2) & (stepping > 0.6 * power.sum(axis=1))
@@ -127,10 +151,20 @@ def _check_on_a_leg(seen: Excerpt, acc: Floats, notes: Notes) -> bool:
 def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
     """With the right gyro, acceleration adds up to no velocity between two calm moments."""
     movements = _movements(seen, acc)
-    if movements is None or (given := _leftover(np.eye(3)[None], *movements)[0]) < _SOUND_M_S:
+    if movements is None or (given := _leftover(np.eye(3)[None], *movements)[0]) < _CLEAN_M_S:
+        return Repair()
+    if given < _SOUND_M_S and not _may_lag(seen, acc, given):
+        return Repair()
+    # A very slow foot is calm in mid-swing too, and only over a longer time is its stance calmer.
+    slowly = _movements(seen, acc, _SLOW_STRIDE_S) if given >= _SOUND_M_S else None
+    if slowly and _leftover(np.eye(3)[None], *slowly)[0] < min(_SOUND_M_S, given * _BETTER):
         return Repair()
     is_leg, doubt = seen.site in LEG_SITES, partial(notes.doubt, source=seen.name)
-    is_searched = is_leg and len(movements[2]) >= _FEWEST_MOVEMENTS
+    # Clipping leaves velocity over too, and some small correction always seems to mend that.
+    is_clipped = any(
+        (np.abs(v) == np.abs(v).max(axis=0)).sum(axis=0).max() > 5 for v in (seen.gyr, acc)
+    )
+    is_searched = is_leg and len(movements[2]) >= _FEWEST_MOVEMENTS and not is_clipped
     scales = [*_RANGE_SCALES, *(_SCALES if is_searched else ())]
     orders = [
         (list(order), list(signs))
@@ -144,9 +178,11 @@ def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
         [_with_lag_undone(seen, acc, lag_s) for lag_s in _LAGS_S] if is_searched else [np.inf]
     )
     best = min(by_scale.min(), by_axes.min(), by_lag.min())
+    if given < _SOUND_M_S and (by_lag.min() > best or best > given * _BETTER_AXES):
+        return Repair()
     is_axes = by_axes.min() == best
     share = _BETTER_ON_TRUNK if not is_leg else _BETTER_AXES if is_axes else _BETTER
-    if best > given * share or (best > _SOUND_M_S * 1.2 and not is_axes):
+    if best > given * share or best > max(_SOUND_M_S * 1.2, given * _BETTER_ON_TRUNK * is_axes):
         return Repair()
     if is_axes:
         order, signs = orders[
@@ -192,6 +228,12 @@ def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
     return Repair()
 
 
+def _may_lag(seen: Excerpt, acc: Floats, given: float) -> bool:
+    """A lag leaves little velocity over, and yet shortens strides by several per cent."""
+    tried = (_with_lag_undone(seen, acc, lag_s) for lag_s in (-0.03, 0.03))
+    return seen.site in LEG_SITES and any(left < _BETTER * given for left in tried)
+
+
 def _with_lag_undone(seen: Excerpt, acc: Floats, lag_s: float) -> float:
     rows = np.arange(len(acc), dtype=float)
     earlier = replace(seen, gyr=interpolate(rows + lag_s * seen.rate_hz, rows, seen.gyr))
@@ -199,17 +241,20 @@ def _with_lag_undone(seen: Excerpt, acc: Floats, lag_s: float) -> float:
     return np.inf if movements is None else _leftover(np.eye(3)[None], *movements)[0]
 
 
-def _movements(seen: Excerpt, acc: Floats) -> tuple[Floats, Floats, Floats] | None:
+def _movements(
+    seen: Excerpt, acc: Floats, stride_s: float = 1.2
+) -> tuple[Floats, Floats, Floats] | None:
     """The turns and velocity changes of each sample of some movements, and gravity before each."""
     rate_hz = seen.rate_hz
     spin = _around(length(seen.gyr), 0.1 * rate_hz).mean(axis=-1)
     smooth = _around(acc, 0.1 * rate_hz).mean(axis=-1)
     unrest = spin / max(spin.max(), 1e-9) + np.abs(length(smooth) / G - 1)
-    calm = np.flatnonzero(unrest == _around(unrest, 1.2 * rate_hz).min(axis=-1))
+    calm = np.flatnonzero(unrest == _around(unrest, stride_s * rate_hz).min(axis=-1))
     spans = [
         (first, stop)
         for first, stop in itertools.pairwise(calm)
-        if stop - first < 3 * rate_hz and spin[first:stop].max() > max(30, 0.3 * spin.max())
+        if stop - first < 2.5 * stride_s * rate_hz
+        and spin[first:stop].max() > max(30, 0.3 * spin.max())
     ]
     spans = spans[:: len(spans) // _MOST_MOVEMENTS + 1]
     if len(spans) < 3:
