@@ -9,11 +9,12 @@ from typing import Any
 from footfall.errors import InputError
 
 from .happenings import Happening, Hub
-from .walker.route import Glance, Part, Rise, Sit, Stairs, Stop, Turn, Walk
+from .walker.route import Festinate, Freeze, Glance, Pace, Part, Rise, Sit, Stairs, Stop, Turn, Walk
 from .walker.walker import Walker
 
 _PARTS: dict[str, Any] = {
-    part.__name__.lower(): part for part in (Walk, Turn, Stop, Stairs, Glance, Sit, Rise)
+    part.__name__.lower(): part
+    for part in (Walk, Turn, Stop, Stairs, Glance, Sit, Rise, Pace, Festinate, Freeze)
 }
 
 

@@ -38,15 +38,15 @@ class Walker:
         limp: float = 0,
         gait: str = "healthy",
     ) -> None:
-        if not (0.05 <= speed_m_s <= 5 and 24 <= cadence <= 190 and 0 <= limp <= 1):
-            raise InputError("the walker needs 0.05-5 m/s, 24-190 steps a minute and a limp of 0-1")
+        if not 0 <= limp <= 1:
+            raise InputError("the walker needs a limp of 0-1")
         if gait not in GAITS:
             raise InputError(f"the walker's gait is one of {', '.join(GAITS)}")
         self._plan = plan_route(route, speed_m_s, cadence, limp)
         self._limbs = {
             side: Limb(self._plan, side, limp, GAITS[gait]) for side in ("left", "right")
         }
-        self._trunk = Trunk(self._plan, speed_m_s)
+        self._trunk = Trunk(self._plan)
         self.duration_s = self._plan.duration_s
 
     @property
@@ -91,6 +91,11 @@ class Walker:
             seat_s = start_s + part.seconds * (SEAT_SHARE if is_rise else 1 - SEAT_SHARE)
             rows.append(("lower_back", "rise" if is_rise else "sit", start_s, end_s, seat_s))
         return pd.DataFrame(rows, columns=["site", "kind", "start_s", "end_s", "seat_s"])
+
+    @property
+    def freezes(self) -> pd.DataFrame:
+        """The truth, in the columns of freezes.csv."""
+        return pd.DataFrame(self._plan.freezes, columns=["start_s", "end_s"])
 
     def imu(self, site: str, sensor: Sensor | None = None) -> pd.DataFrame:
         """Each sample is the mean over its own period, as behind an anti-aliasing filter."""
