@@ -5,7 +5,7 @@ import os
 
 from . import restarts, ticks
 from .compat import Port, const
-from .link import messages
+from .link import layout, messages
 from .link.log import Log
 from .link.outbox import Outbox
 
@@ -19,7 +19,7 @@ class Hub:
     ) -> None:
         self.outbox, self.sampler, self._led_pin = outbox, sampler, led_pin
         self.boot = 1 << 29 | int.from_bytes(os.urandom(4), "little") >> 4
-        about["boot"] = self.boot
+        about["boot"], about["packets"] = self.boot, layout.VERSION
         self.is_home = about.get("home")
         self.power_chip: Port = None
         self.message = bytearray(messages.MAX_NOTIFIED_BYTES)

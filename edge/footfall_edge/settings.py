@@ -21,6 +21,8 @@ _DEFAULTS = {
     "calibration": None,
     "raw": False,
     "home": False,
+    "app": False,
+    "cue_pin": None,
     "pulse_pin": None,
     "trigger_pin": None,
 }
@@ -47,7 +49,7 @@ def complete(stored: "dict[str, Port]") -> "dict[str, Port]":
             raise ValueError(FILE + " lacks its " + name)
     settings = board_row(stored["board"])
     settings.update(_DEFAULTS)
-    if settings["button_pin"] in (stored.get("trigger_pin"), stored.get("pulse_pin")):
+    if settings["button_pin"] in [stored.get(use + "_pin") for use in ("trigger", "pulse", "cue")]:
         settings["button_pin"] = None
     for name, value in stored.items():
         if value is not None:

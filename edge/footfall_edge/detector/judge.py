@@ -62,6 +62,7 @@ _HARD_LANDING = const(15_000)  # shock a second: a runner has several times this
 class Judge:
     def __init__(self, config: Config, movement: Movement) -> None:
         self.saw_contacts = False  # in the movement last judged
+        self.travel_cm = 0  # likewise
         self._movement = movement
         self._delay = config.frames(DELAY_MS)
         self._is_shank = config.site in ANKLE_SITES
@@ -174,7 +175,7 @@ class Judge:
     def _points_for_travel(self, turned_deg: int) -> int:
         movement, swung = self._movement, self.saw_contacts
         sums, swing_deg = movement.sums, movement.swing.size // self._degree
-        travel_cm = movement.travel_cm()
+        self.travel_cm = travel_cm = movement.travel_cm()
         turned, jolt = turned_deg >= _TURN_DEG, sums[describe.HARDEST] >= _JOLT
         shank_went_round = self._is_shank and turned_deg >= _SHANK_TWIST_DEG
         outran_a_spin = turned and travel_cm * _SPIN_DEG_CM > turned_deg

@@ -93,7 +93,7 @@ class Leg:
     def finish(self, head: int) -> None:
         rests.mark_last_rest(self._rests, self.ring.marks)
         self._catch_up(head, 0)
-        self._strides.interrupt((head - 1) & self.ring.mask)
+        self._strides.finish((head - 1) & self.ring.mask)
         self._restart(head)
 
     def _follow_pitch(self, start: int, stop: int) -> None:

@@ -11,9 +11,11 @@ from .config import Config
 from .judge import PUSH_DEG, Judge
 from .movement import Movement
 from .stride_record import StrideRecord
+from .tremor import Tremor
 
 _STRAIGHT_DEG = const(30)  # in a turn, a foot does not point the way that it goes
 _LANDED_CM_S = const(70)
+_SOUND_CM = const(45)  # no shuffle in a freeze goes so far
 _HEEL_DROP_MS = const(140)  # the least that a heel takes to follow the toes down
 _LONGEST_TRAVEL_MS = const(2500)  # in a longer movement, drift could pass for travel
 
@@ -32,6 +34,12 @@ class Strides:
         self.movement = Movement(config, ring, pitches, compiler, sagittal)
         self._judge = Judge(config, self.movement)
         self._record = StrideRecord(config, self.movement, outbox.values, compiler)
+        self._tremor: Port = config.acc_ug and Tremor(config, ring, pitches, outbox, compiler)
+        self._onsets: Port = None
+        if self._tremor and config.live:
+            from .onsets import Onsets
+
+            self._onsets = Onsets(config, self._tremor, outbox)
         self._longest = min(integrate.MAX_FRAMES, config.frames(integrate.MAX_MS))
         self._longest_travel = config.frames(_LONGEST_TRAVEL_MS)
         self._heel_drop = 4 * config.frames(_HEEL_DROP_MS)
@@ -53,7 +61,11 @@ class Strides:
         sums = movement.sums
         while start < stop:
             full = start + self._longest - sums[describe.FRAMES]
-            start = movement.add(start, stop if stop < full else full)
+            first, start = start, movement.add(start, stop if stop < full else full)
+            if self._tremor:
+                self._tremor.add(first, start)
+            if self._onsets:
+                self._onsets.watch()
             frame = (start - 1) & ring.mask
             mark = ring.marks[frame]
             if mark & (frames.TOE_OFF | frames.REVERSAL):
@@ -62,6 +74,12 @@ class Strides:
                 self._close(frame, mark)
             elif sums[describe.FRAMES] == self._longest:
                 self.interrupt(frame)
+
+    def finish(self, frame: int) -> None:
+        """No frame follows on from this one."""
+        self.interrupt(frame)
+        if self._onsets:
+            self._onsets.end(self._ring.stamps[frame])
 
     def interrupt(self, frame: int) -> None:
         """End the movement at a frame that is no rest."""
@@ -137,6 +155,8 @@ class Strides:
         if moved:
             self._note_travel()
         self.plausible = moved and self._report(frame, mark, 4 * movement.sums[describe.FRAMES])
+        if self._tremor:
+            self._deal_with_tremor(frame, mark)
         if not self.plausible:
             self.plausible = mark & frames.SETTLED > 0
             if moved and (movement.swing.size or not movement.start_marks):
@@ -144,6 +164,14 @@ class Strides:
             twist = movement.geometry.twist(movement.spatial)
             self._pivot = (self._pivot + twist + 11_520) % 23_040 - 11_520
         self.begin(frame, mark)
+
+    def _deal_with_tremor(self, frame: int, mark: int) -> None:
+        if self.plausible and self._judge.travel_cm > _SOUND_CM:
+            self._tremor.drop()
+            if self._onsets:
+                self._onsets.walk_on(self._ring.stamps[frame])
+        else:
+            self._tremor.send(not mark)
 
     def _report(self, frame: int, mark: int, latest: int) -> bool:
         """Send the movement if it is a stride that landed by `latest`, in quarter frames."""

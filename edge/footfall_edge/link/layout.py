@@ -7,7 +7,7 @@ all that a hub needs from this module, so a deployed hub never loads it.
 
 from ..compat import const
 
-VERSION = const(2)
+VERSION = const(3)
 HEADER_BYTES = const(3)
 PAYLOAD_BYTES = const(17)
 SIGNED = const(128)  # added to a width
@@ -25,7 +25,11 @@ TRIGGER = const(12)
 TRANSITION = const(13)
 STILLNESS = const(14)
 BATTERY = const(15)
-_TYPES = const(16)
+TREMOR = const(16)
+FREEZE = const(17)
+APP = const(18)
+APP_FAULT = const(19)
+_TYPES = const(21)
 # A trunk sends no strides, so a step's sums follow it under the type of a stride's second packet.
 STEP_SUMS = const(1)
 
@@ -55,7 +59,12 @@ _SECOND[TRANSITION] = (
 _SECOND[STILLNESS] = "start:28 frames:20"
 _SECOND[BATTERY] = "sample:28 millivolts:13"
 _SECOND[STEP_SUMS] = "bins:8 speed:9 surge:-14*3 rocking:9 stride:6 regularity:6 spare:28*2"
-LAYOUTS = {1: _FIRST, 2: _SECOND}
+_THIRD = dict(_SECOND)
+_THIRD[TREMOR] = "sample:28 swing:9 tremble:9 spin:9 sway:9 shake:9 yaw:-10 reversals:5"
+_THIRD[FREEZE] = "sample:28 frozen:4"
+_THIRD[APP] = "sample:28 code:8 value:-30*3"
+_THIRD[APP_FAULT] = "sample:28 line:16 error:7*18"
+LAYOUTS = {1: _FIRST, 2: _SECOND, 3: _THIRD}
 
 
 def fields(kind: int, version: int = VERSION) -> "list[tuple[str, int]]":

@@ -1,6 +1,6 @@
 """A ring of packets, each kept until the host has acknowledged it."""
 
-from ..compat import Compiler, micropython, ptr8, unchanged, words
+from ..compat import Compiler, Port, micropython, ptr8, unchanged, words
 from . import layout, packets
 
 
@@ -23,6 +23,7 @@ class Outbox:
         self.values = words(packets.MAX_FIELDS)
         self.size = len(ring)
         self.contacts = 0  # counts every one, sent or not
+        self.cue_ms = 0  # while the wearer is frozen, the time of their usual step
         # With this backlog, a contact would arrive too late to be a cue.
         self.late_bytes = self.size
         self.used = 0
@@ -30,6 +31,7 @@ class Outbox:
         self.has_news = False  # a record of the wearer's doings has come, which must be saved soon
         self.oldest = 0  # the number of the first packet held; its low bits are its sequence number
         self.lost = 0  # records refused and not yet reported
+        self.listener: Port = None  # is shown each record, whether or not there is room for it
         self._ring = ring
         self._start = 0
         self._sequence = 0
@@ -40,11 +42,13 @@ class Outbox:
         self._copy = compiler(copy)
 
     def put(self, kind: int) -> None:
+        if self.listener:
+            self.listener.put(kind)
         if kind == layout.CONTACT:
             self.contacts = (self.contacts + 1) & 255
             if self.used > self.late_bytes:
                 return
-        elif kind != layout.CLOCK and kind < layout.STILLNESS:
+        elif kind != layout.CLOCK and not layout.STILLNESS <= kind <= layout.TREMOR:
             self.has_news = True
         if self.lost or self.used + packets.RECORD_BYTES[kind] > self.size:
             self.lost = min(self.lost + 1, packets.CONTACT_MASK)

@@ -18,7 +18,6 @@ from urllib.parse import quote
 
 from footfall.errors import FootfallError, InputError, OutputError
 from footfall_edge.detector.config import Config
-from footfall_edge.link import layout
 
 from . import schema
 from .journal import Journal, Mark, custody_mark
@@ -55,7 +54,8 @@ class Boot:
     @property
     def version(self) -> int:
         """The version of its packets."""
-        return min(self.settings.get("protocol", 1), layout.VERSION)
+        # A hub that does not name its packets has those of its protocol, which went up to 2.
+        return self.settings.get("packets") or min(self.settings.get("protocol", 1), 2)
 
 
 class Capture:
