@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import footfall
+import footfall_edge
 import footfall_sim
 from footfall.keywords import AnalysisOptions
 from footfall.options import Options
@@ -24,6 +25,9 @@ def reference() -> str:
         parts.append(f"## {package.__name__}")
         for name in sorted(package.__all__, key=lambda name: (not name.islower(), name)):
             parts += _entry(name, getattr(package, name))
+    parts += ["## footfall_edge", "[Your own firmware](tutorial-firmware.md) has examples."]
+    for name in ("Detector", "Event", "App"):
+        parts += _entry(name, getattr(footfall_edge, name), f"footfall_edge.{name}")
     rows = [
         f"| `{name}` | `{_type_of(name)}` | `{option.default!r}` | {option.metadata['about']} |"
         for name, option in _OPTIONS.items()
@@ -32,7 +36,7 @@ def reference() -> str:
     return "\n\n".join([*parts, "## Options", "\n".join(table)]) + "\n"
 
 
-def _entry(name: str, thing: Any) -> list[str]:
+def _entry(name: str, thing: Any, title: str = "") -> list[str]:
     if not inspect.isclass(thing):
         return [f"### {name}", f"`{_call(name, thing)}`", *_about(thing)]
     if issubclass(thing, Exception):
@@ -42,10 +46,13 @@ def _entry(name: str, thing: Any) -> list[str]:
         + " ".join("".join(_about(member)[:1]).partition("\n\n")[0].split())
         for key in vars(thing)
         if not key.startswith("_")
+        and (name, key) != ("App", "poll")  # the hub's own
         and (callable(member := getattr(thing, key)) or isinstance(member, property))
     ]
     listed = ["\n".join(map(str.rstrip, members))] if members else []
-    return [f"### {name}", f"`{_call(name, thing)}`", *_about(thing), *listed]
+    is_given = title and name != "Detector"  # a program is handed these, and makes none
+    made = [] if is_given else [f"`{_call(name, thing)}`"]
+    return [f"### {title or name}", *made, *_about(thing), *listed]
 
 
 def _call(name: str, thing: Any) -> str:

@@ -28,8 +28,9 @@ def assemble(reset_cause: str) -> Port:
     ring = bytearray(_OUTBOX_BYTES if heap.free_bytes() > _ROOMY_BYTES else _LEAST_OUTBOX_BYTES)
     about = {"name": settings["name"], "board": settings["board"], "reset": reset_cause}
     about["home"], about["fault"] = settings["home"], restarts.last_fault()
-    if settings.get("simulated"):
-        about["simulated"] = True
+    for name in ("simulated", "firmware"):
+        if name in settings:
+            about[name] = settings[name]
     radio = _start_radio(about) if settings["key"] else None
 
     from .hub import Hub
@@ -38,11 +39,11 @@ def assemble(reset_cause: str) -> Port:
 
     outbox = Outbox(ring)
     outbox.late_bytes = _LATE_BYTES
-    chip, detector = _make_detector(settings, about, outbox)
+    chip, config, detector = _make_detector(settings, about, outbox)
     sampler = Sampler(chip, settings["i2c"], about["detector"]["rate_mhz"], detector, outbox)
     hub = Hub(outbox, sampler, settings["led_pin"], about)
     _add_links(hub, settings, radio)
-    _add_peripherals(hub, settings)
+    _add_peripherals(hub, settings, config)
     hub.parts.extend(hub.links)
     sampler.start()  # last, since a radio takes longer to start than a FIFO lasts
     return hub
@@ -73,7 +74,8 @@ def _make_detector(settings: "dict[str, Port]", about: "dict[str, Port]", outbox
     if settings["calibration"]:
         detection["calibration"] = settings["calibration"]
     about["chip"], about["detector"] = chip.name, detection
-    return chip, Detector(Config(block=BLOCK, live=not settings["home"], **detection), outbox)
+    config = Config(block=BLOCK, live=not settings["home"], **detection)
+    return chip, config, Detector(config, outbox)
 
 
 def _start_radio(about: "dict[str, Port]") -> Port:
@@ -92,7 +94,7 @@ def _start_radio(about: "dict[str, Port]") -> Port:
         return None
 
 
-def _add_peripherals(hub: Port, settings: "dict[str, Port]") -> None:
+def _add_peripherals(hub: Port, settings: "dict[str, Port]", config: Port) -> None:
     if settings["battery"] == "m5pm1":
         from .peripherals.m5pm1 import M5Pm1
 
@@ -101,6 +103,16 @@ def _add_peripherals(hub: Port, settings: "dict[str, Port]") -> None:
         from .peripherals.pulse import Pulse
 
         hub.parts.append(Pulse(settings["pulse_pin"], hub.outbox))
+        hub.sleep_ms = _CUE_SLEEP_MS
+    if settings["cue_pin"] is not None:
+        from .peripherals.beat import Beat
+
+        hub.parts.append(Beat(settings["cue_pin"], hub.outbox))
+        hub.sleep_ms = _CUE_SLEEP_MS
+    if settings["app"]:
+        from .app import App
+
+        hub.parts.append(App(hub, config))
         hub.sleep_ms = _CUE_SLEEP_MS
     if settings["home"]:
         from .home import Home

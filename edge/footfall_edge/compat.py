@@ -12,12 +12,13 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, TypeAlias
 
+    ptr16: TypeAlias = array[int]
     ptr32: TypeAlias = array[int]
     Kernel: TypeAlias = Any  # a function of integers and arrays, or a module of them
     Compiler: TypeAlias = Callable[[Kernel], Kernel]
     Port: TypeAlias = Any  # an object of one of MicroPython's hardware modules
 else:
-    ptr32 = Kernel = Compiler = Port = object
+    ptr16 = ptr32 = Kernel = Compiler = Port = object
 
 ptr8 = bytearray
 

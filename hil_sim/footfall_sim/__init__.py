@@ -5,16 +5,22 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .happenings import Happening, Hub
+    from .program import run_program
     from .scenario import Scenario
+    from .session.bench import PinChange
     from .simulation import Simulation
-    from .walker.route import Glance, Rise, Sit, Stairs, Stop, Turn, Walk
+    from .walker.route import Festinate, Freeze, Glance, Pace, Rise, Sit, Stairs, Stop, Turn, Walk
     from .walker.sensor import Sensor
     from .walker.walker import Walker
 
 __all__ = [
+    "Festinate",
+    "Freeze",
     "Glance",
     "Happening",
     "Hub",
+    "Pace",
+    "PinChange",
     "Rise",
     "Scenario",
     "Sensor",
@@ -25,11 +31,13 @@ __all__ = [
     "Turn",
     "Walk",
     "Walker",
+    "run_program",
 ]
 
 # Imported on first use: pytest loads this package's plugin in every project that has Footfall.
 _HOMES = {"Simulation": "simulation", "Sensor": "walker.sensor", "Walker": "walker.walker"}
 _HOMES |= {"Happening": "happenings", "Hub": "happenings", "Scenario": "scenario"}
+_HOMES |= {"PinChange": "session.bench", "run_program": "program"}
 
 
 def __getattr__(name: str) -> Any:

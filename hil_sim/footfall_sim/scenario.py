@@ -15,7 +15,7 @@ from footfall.output import files
 from .happenings import TO_A_HUB, TO_THE_RECORDING, Happening, Hub
 from .links.faults import FAULTS
 from .script import naming_the_script, read_script
-from .session.bench import BOOT_LEAD_S, Bench
+from .session.bench import BOOT_LEAD_S, Bench, PinChange
 from .session.setup import Setup, link_kind
 from .walker.walker import Walker
 
@@ -29,7 +29,7 @@ _TRUTH = {
 
 
 class Scenario:
-    """`link`, `faults`, `seed` and `chip` are as for `Simulation`.
+    """`link`, `faults`, `seed`, `chip` and `app` are as for `Simulation`.
 
     The recording runs from the start to the end of the walk, unless it is told when to.
     """
@@ -45,6 +45,7 @@ class Scenario:
         seed: int = 0,
         chip: str = "LSM6DSOX",
         participant: str = "",
+        app: str | os.PathLike[str] | None = None,
     ) -> None:
         self.walker, self._participant = walker, participant
         self._hubs = [Hub(hub) if isinstance(hub, str) else hub for hub in hubs]
@@ -62,12 +63,20 @@ class Scenario:
             sources, link_kind(link, False), FAULTS[faults], seed, chip, outlasting=True
         )
         self._setup.hubs = {hub.label: hub.site for hub in self._hubs}
+        self._setup.settings = {label: {"app": app} for label in labels}
+
+    @property
+    def pins(self) -> list[PinChange]:
+        """What the hubs' outputs did during the last `record`."""
+        return self._setup.pins
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Scenario":
+    def load(
+        cls, path: str | os.PathLike[str], app: str | os.PathLike[str] | None = None
+    ) -> "Scenario":
         """From a script file, as docs/simulator.md describes it."""
         with naming_the_script(Path(path)):
-            return cls(**read_script(Path(path)))
+            return cls(**read_script(Path(path)), app=app)
 
     def record(
         self, capture: str | os.PathLike[str], on_event: Callable[[Event], None] | None = None

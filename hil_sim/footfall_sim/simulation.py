@@ -16,7 +16,7 @@ from footfall.keywords import AnalysisOptions
 from footfall.options import Options
 
 from .links.faults import FAULTS
-from .session.bench import Bench
+from .session.bench import Bench, PinChange
 from .session.setup import Played, Setup, link_kind, open_to_others
 
 
@@ -32,8 +32,8 @@ class Simulation:
     """Hubs by site, each fed by a `Walker` or by a recording as `footfall.analyze` takes it.
 
     `link` is "ble" or "serial", `faults` is "none" or "harsh", and `chip` is "LSM6DSOX", "BMI270",
-    "MPU6050", "MPU6500" or "MPU6886". `raw` streams the samples. Further options are those of
-    `footfall.analyze`.
+    "MPU6050", "MPU6500" or "MPU6886". `raw` streams the samples. `app` and `cue_pin` are as for
+    `footfall deploy`. Further options are those of `footfall.analyze`.
     """
 
     def __init__(
@@ -45,6 +45,8 @@ class Simulation:
         seed: int = 0,
         chip: str = "LSM6DSOX",
         raw: bool = False,
+        app: str | os.PathLike[str] | None = None,
+        cue_pin: int | None = None,
         **options: Unpack[AnalysisOptions],
     ) -> None:
         if faults not in FAULTS:
@@ -58,7 +60,13 @@ class Simulation:
             chip,
             Options.of(options),
             raw=raw,
+            settings={site: {"app": app, "cue_pin": cue_pin} for site in sources},
         )
+
+    @property
+    def pins(self) -> list[PinChange]:
+        """What the hubs' outputs did during the last `record`."""
+        return self._setup.pins
 
     @property
     def interpreter(self) -> str:

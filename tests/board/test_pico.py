@@ -16,7 +16,7 @@ from children import FOOTFALL, child, until
 from footfall.bridge.collecting import collect
 from footfall.bridge.keeper import Intent
 from footfall.model.arrays import within
-from footfall_sim import Sensor, Stop, Turn, Walk, Walker
+from footfall_sim import Pace, Sensor, Stop, Turn, Walk, Walker, run_program
 from footfall_sim.hubs.feeds import Feed
 from footfall_sim.pico.board import Pico
 from support import against_truth, worst
@@ -63,6 +63,30 @@ def test_a_foot_hub_gives_the_strides_of_the_file_within_its_budgets(tmp_path, i
         worst(footfall.analyze(tmp_path / "c.db").strides["length_m"] - from_file["length_m"])
         < 0.01
     )
+
+
+def test_the_step_counter_counts_in_its_own_loop(image):
+    counter = Path(__file__).parents[2] / "examples/step_counter.py"
+    printed = run_program(counter, "lower_back", WALKER, firmware=image).printed
+    assert int(printed.split()[-2]) == pytest.approx(len(WALKER.steps), abs=1)
+
+
+def test_a_deployed_app_sends_its_records(tmp_path, image):
+    walker = Walker((Walk(7), Pace(0.6, 95), Walk(3), Stop(1)))
+    pico, app = (
+        board(image, walker=walker),
+        Path(__file__).parents[2] / "examples/short_stride_buzzer.py",
+    )
+
+    async def job():
+        words = rig.deploy_words(pico, "left_foot", "--no-bluetooth", "--app", str(app))
+        status, said = await rig.command(*words)
+        assert status == 0, said
+        return await record_the_walk(pico, tmp_path / "c.db")
+
+    results = pico.run(job)
+    short = results.strides["length_m"][1:] < 1
+    assert len(results.app_records) == short.sum() > 2
 
 
 def test_a_back_hub_with_an_mpu_gives_the_steps_and_turns_of_the_file(tmp_path, image):

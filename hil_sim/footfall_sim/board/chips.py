@@ -32,6 +32,10 @@ class Chip:
                 b"".join([self._entry(counts[at : at + 12]) for at in range(0, len(counts), 12)])
             )
 
+    def sampling_hz(self) -> int:
+        """Into its FIFO or not."""
+        return self.rate_hz()
+
     def states(self) -> int:
         return (wire.GYRO_ON | wire.ACCELEROMETER_ON) * bool(self.rate_hz())
 
@@ -99,10 +103,20 @@ class Lsm6dsox(Chip):
         self.registers[0x0F], self.registers[0x12] = 0x6C, 0x04
         self._warm = False
 
-    def rate_hz(self) -> int:
+    def sense(self, counts: bytes) -> None:
+        """The output registers hold the newest sample, with or without the FIFO."""
+        super().sense(counts)
+        if counts and self.sampling_hz():
+            self.registers[0x22:0x2E] = self._at_its_ranges(counts[-12:])
+            self.registers[0x1E] = 3
+
+    def sampling_hz(self) -> int:
         accelerometer, gyro = self.registers[0x10] >> 4, self.registers[0x11] >> 4
-        agreed = accelerometer == gyro and self.registers[0x09] == gyro * 0x11
-        return 13 << (gyro - 1) if gyro and agreed and self.registers[0x0A] & 7 == 6 else 0
+        return 13 << (gyro - 1) if gyro and accelerometer == gyro else 0
+
+    def rate_hz(self) -> int:
+        is_batched = self.registers[0x09] == (self.registers[0x11] >> 4) * 0x11
+        return self.sampling_hz() if is_batched and self.registers[0x0A] & 7 == 6 else 0
 
     def _motion_detector(self) -> "tuple[int, int]":
         registers = self.registers
@@ -117,6 +131,10 @@ class Lsm6dsox(Chip):
             start_up = b"\xfd\x7f" * 3 if self.registers[0x13] & 8 else b"\x00\x30" * 3
             before = b"\x08" + start_up + b"\x10" + start_up
             self._warm = True
+        counts = self._at_its_ranges(counts)
+        return before + b"\x0a" + counts[:6] + b"\x12" + counts[6:]
+
+    def _at_its_ranges(self, counts: bytes) -> bytes:
         gyro_gain = 8 >> (self.registers[0x11] >> 2 & 3)
         acc_gain = (8, 1, 4, 2)[self.registers[0x10] >> 2 & 3]
         if gyro_gain * acc_gain > 1:
@@ -124,7 +142,7 @@ class Lsm6dsox(Chip):
             counts = struct.pack(
                 "<6h", *(ranged(values[:3], gyro_gain) + ranged(values[3:], acc_gain))
             )
-        return before + b"\x0a" + counts[:6] + b"\x12" + counts[6:]
+        return counts
 
     def write(self, register: int, value: int) -> None:
         self.registers[register] = value
@@ -136,6 +154,8 @@ class Lsm6dsox(Chip):
     def read(self, register: int, count: int) -> bytes:
         if register == self.fifo_register:
             return self._pop(count)
+        if 0x22 <= register < 0x2E:
+            self.registers[0x1E] = 0
         if register == 0x1B:
             return bytes([0x08 * self._take_motion()])
         entries = len(self.fifo) // 7

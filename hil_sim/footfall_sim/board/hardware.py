@@ -1,6 +1,7 @@
 """Stand-ins for the `machine`, `time` and `select` modules, and for the console."""
 
 import errno
+import io
 
 from . import wire
 from .pins import Pins
@@ -16,6 +17,15 @@ class Time:
     def __init__(self, world: World) -> None:
         self._world = world
         self.sleep_ms = world.sleep
+
+    def sleep(self, seconds: float) -> None:
+        self._world.sleep(round(1000 * seconds))
+
+    def sleep_us(self, microseconds: int) -> None:
+        self._world.sleep(microseconds // 1000)
+
+    def ticks_add(self, ticks: int, delta: int) -> int:
+        return (ticks + delta) & TICKS_MASK
 
     def ticks_ms(self) -> int:
         return self._world.ticks
@@ -94,9 +104,12 @@ class _Bus:
         return self._reach(address, count).read(register, count)
 
     def readfrom_mem_into(self, address: int, register: int, into: bytearray) -> None:
-        device = self._reach(address, len(into))
-        into[:] = device.read(register, len(into))
-        self._world.fifo_bytes += len(into) * (register == getattr(device, "fifo_register", -1))
+        self._world.enter()
+        count = len(bytes(into))  # an array's items may be wider than a byte
+        self._world.leave()
+        device = self._reach(address, count)
+        io.BytesIO(device.read(register, count)).readinto(into)
+        self._world.fifo_bytes += count * (register == getattr(device, "fifo_register", -1))
         self._world.leave()
 
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
@@ -166,7 +179,7 @@ class Machine:
         self._bus = _Bus(world, devices)
         self._fed_at = self._timeout = 0
 
-    def I2C(self, number: int, scl: "Any", sda: "Any", freq: int) -> _Bus:
+    def I2C(self, number: int, scl: "Any", sda: "Any", freq: int = 400_000) -> _Bus:
         self._bus.hz, pins = freq, self._board["i2c"]
         return (
             self._bus if scl.number == pins[1] and sda.number == pins[2] else _Bus(self._world, [])

@@ -52,6 +52,18 @@ class Pin:
         self._level = self._level if level < 0 else level
         return self._level
 
+    def __call__(self, level: int = -1) -> int:
+        return self.value(level)
+
+    def on(self) -> None:
+        self.value(1)
+
+    def off(self) -> None:
+        self.value(0)
+
+    def toggle(self) -> None:
+        self.value(1 - self._level)
+
     def irq(self, handler: "Any", trigger: int) -> None:
         self._handler, self._trigger = handler, trigger
 

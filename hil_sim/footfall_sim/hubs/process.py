@@ -16,6 +16,7 @@ from .interpreter import Interpreter
 from .meter import Meter
 
 _BOOT_S = 0.3
+_CONSOLE_BYTES = 1 << 20
 _CANNOT_START = b"Footfall cannot start: "
 _SURROUNDINGS = ("radio_works", "radio_starts", "wake_wire_works", "has_cable", "battery_mv")
 
@@ -54,6 +55,7 @@ class SimulatedHub:
         self.heap_bytes = self.leaked_bytes = 0
         self.charger: int | None = None  # the power chip's register, once it is written
         self.pin_changes: list[tuple[float, str, int]] = []  # the time, the pin and its level
+        self.console = bytearray()  # the last that it wrote
         self.radio_works = self.wake_wire_works = True
         self.radio_starts = 1 << 20  # after so many in one boot, it fails
         self.has_cable, self.battery_mv = False, 4000
@@ -211,6 +213,8 @@ class SimulatedHub:
 
     def _hear_console(self, text: bytes) -> None:
         """The firmware says why it cannot start to a console that nobody may be reading."""
+        self.console += text
+        del self.console[:-_CONSOLE_BYTES]
         self._said = (self._said + text)[-300:]
         fault, has_ended, _ = self._said.partition(_CANNOT_START)[2].partition(b"\r\n")
         if has_ended and self.must_start and not self._at_repl:

@@ -30,6 +30,7 @@ T = TypeVar("T")
 SCL, SDA = 5, 4
 _RUN, _SERIAL, _RESET, _LIMIT_HEAP, _ADDRESS, _WRITE, _READ, _DONE, _CUT = range(1, 10)
 _SLICE_US = 3000
+_CONSOLE_BYTES = 1 << 20
 _CYCLES_A_SECOND = 125e6
 _USB_DELAY_S = (0.0002, 0.001)
 
@@ -43,7 +44,7 @@ class Pico:
         self.sensor = Sensor(feed)
         self.elapsed_s = self.busy_s = 0.0  # by the emulated clock
         self.resets = self.received_bytes = 0
-        self.console = b""  # the last that it wrote
+        self.console = bytearray()  # the last that it wrote
         self._flash, self._gc_init = flash_contents(image), address_of(image, "gc_init")
         script = Path(__file__).with_name("rp2040.mjs")
         self._command = [program("node"), str(script), str(emulator_folder())]
@@ -70,7 +71,7 @@ class Pico:
         if heap_bytes and not self._gc_init:
             raise FootfallError("the heap can be limited only in an image that was built here")
         self._orders += wire.number(_LIMIT_HEAP, heap_bytes) + wire.frame(_RESET)
-        self.console = b""
+        self.console.clear()
 
     def cut_power_in_write(self, number: int) -> None:
         """In the middle of that erase or write of the flash, counted from now."""
@@ -120,7 +121,8 @@ class Pico:
             elif kind == _READ:
                 reply = self.sensor.read()
             elif kind == _SERIAL:
-                self.console = (self.console + payload)[-4000:]
+                self.console += payload
+                del self.console[:-_CONSOLE_BYTES]
                 self.cable.from_board(wire.SERIAL_OUT, payload)
             elif kind == _DONE:
                 cycles, micros, was_reset = struct.unpack("<3I", payload)

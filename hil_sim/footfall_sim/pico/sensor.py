@@ -55,7 +55,7 @@ class Sensor:
         return self._chip.read(register, 1)
 
     def _catch_up(self, time_s: float) -> None:
-        rate_hz = self._chip.rate_hz()
+        rate_hz = self._chip.sampling_hz()
         if not rate_hz:
             self._sampled_s = time_s
         while rate_hz and self._sampled_s + 1 / rate_hz <= time_s:

@@ -10,7 +10,7 @@ from collections.abc import AsyncIterator, Callable, Coroutine, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from footfall.bridge.clock import Clock
 from footfall.bridge.events import Event
@@ -18,8 +18,10 @@ from footfall.bridge.link import Link
 from footfall.bridge.over_bluetooth import Bluetooth
 from footfall.bridge.recorder import Recorder
 from footfall.capture.database import Capture
+from footfall.deploy import apps
 from footfall.deploy.build import chip_files, entry_point
 from footfall.errors import FootfallError
+from footfall.version import RELEASE
 from footfall_edge import settings as hub_settings
 from footfall_edge.boards import BOARDS, board_row
 from footfall_edge.link import messages
@@ -55,6 +57,15 @@ def board_with(chip: str) -> str:
     )
 
 
+class PinChange(NamedTuple):
+    """An output of a simulated hub went to `level`. The time is that of what is played."""
+
+    time_s: float
+    hub: str
+    pin: int
+    level: int
+
+
 @dataclass
 class Bench:
     faults: Faults
@@ -73,6 +84,16 @@ class Bench:
         return {site: hub.links[0].address for site, hub in self.hubs.items()}
 
     @property
+    def pins(self) -> list[PinChange]:
+        """Of the pins that have numbers."""
+        return sorted(
+            PinChange(time_s - BOOT_LEAD_S, label, int(pin), level)
+            for label, hub in self.hubs.items()
+            for time_s, pin, level in hub.pin_changes
+            if pin.isdigit()
+        )
+
+    @property
     def _is_raw(self) -> bool:
         return any(hub.feed.settings.get("raw") for hub in self.hubs.values())
 
@@ -89,14 +110,19 @@ class Bench:
         files = (self.flash or self.folder) / label
         files.mkdir(parents=True, exist_ok=True)
         settings = {"format": hub_settings.FORMAT, "name": name, "board": board, "i2c": pins}
-        settings["simulated"] = True
+        settings |= {"simulated": True, "firmware": RELEASE}
         is_open = feed.settings.pop("plain_link", False)
         if link == "ble":
             self.keys[name] = chance.randbytes(16 if is_open else messages.SEALING_KEY_BYTES)
             settings["key"] = self.keys[name].hex()
-        (files / hub_settings.FILE).write_text(json.dumps(settings | feed.settings))
-        for script in ("boot.py", "main.py"):
+        if app := feed.settings.pop("app", None):
+            (files / f"{apps.MODULE}.py").write_text(apps.source_of(app), encoding="utf-8")
+            settings["app"] = True
+        if program := feed.settings.pop("program", None):
+            (files / "main.py").write_text(apps.read_source(program), encoding="utf-8")
+        for script in () if program else ("boot.py", "main.py"):
             shutil.copy(entry_point(script), files)
+        (files / hub_settings.FILE).write_text(json.dumps(settings | feed.settings))
         for file_name, data in chip_files(feed.chip).items():
             (files / file_name).write_bytes(data)
         hub = self.hubs[label] = SimulatedHub(interpreter, self.folder, files, feed, row)

@@ -21,7 +21,7 @@ from footfall_sim.hubs.interpreter import Interpreter, cpython, micropython
 from footfall_sim.links.faults import FAULTS, Faults
 from footfall_sim.walker.walker import Walker
 
-from .bench import Bench, first_of, set_up
+from .bench import Bench, PinChange, first_of, set_up
 from .virtual_time import VirtualLoop
 
 T = TypeVar("T")
@@ -50,6 +50,7 @@ class Setup:
     outlasting: bool = False  # the sensors lie still after their recordings, and do not stop
     flash: Path | None = None  # a folder in which the hubs' files outlast the run
     notes: Notes = field(default_factory=Notes)
+    pins: list[PinChange] = field(default_factory=list)  # of the last run
 
     def __post_init__(self) -> None:
         if not self.sources or any(site not in SITES for site in self.sources):
@@ -74,7 +75,9 @@ class Setup:
             made = set_up(feeds, links, self.faults, self.seed, self.interpreter, self.flash)
             async with made as bench:
                 loop.begin()
-                return await first_of(job(bench), bench.run())
+                outcome = await first_of(job(bench), bench.run())
+                self.pins = bench.pins
+                return outcome
 
         return loop.run_to_the_end(main())
 

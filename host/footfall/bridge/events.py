@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from footfall.analysis.apps import app_faults
 from footfall.analysis.legs.strides import reconstruct
 from footfall.analysis.trunk.proposals import proposals
 from footfall.analysis.trunk.steps import trunk_steps
@@ -34,10 +35,12 @@ _SYNCS_KEPT = 60
 class Event:
     """Something that a hub reported.
 
-    `kind` is "contact", "stride", "step", "turn", "transition", "gap", "trial", "score" or "link".
-    `time_s` is Unix time. `values` has the columns of the matching table, None where a cell would
-    be empty; for "link", `state` and `detail`; for "trial", `state` and `trial`; for "score", the
-    trial's row, and a list of `warnings`.
+    `kind` is "contact", "stride", "step", "turn", "transition", "freeze", "gap", "trial", "score",
+    "link", "app" or "fault". `time_s` is Unix time. `values` has the columns of the matching table,
+    None where a cell would be empty. For "freeze" it has `frozen`, which is true at the onset and
+    false at the end; for "link", `state` and `detail`; for "trial", `state` and `trial`; for
+    "score", the trial's row, and a list of `warnings`; for "app", `code` and `value_0` to
+    `value_2`; and for an app's "fault", its `line` and `error`.
     """
 
     kind: str
@@ -80,12 +83,27 @@ class LiveDecoder:
             events += self._new_steps()
         if layout.TRANSITION in kinds and run.config.site == "lower_back":
             events += self._new_transitions()
+        events += self._told_as_they_are()
         run.forget(layout.TRANSITION, 2)
         run.forget(layout.STILLNESS, 0)
         run.forget(layout.BATTERY, 0)
         self.marks += pin_marks(run)
         run.forget(layout.TRIGGER, 0)
         return [*events, *self._new_strides(), *self._new_turns(), *self._new_gaps()]
+
+    def _told_as_they_are(self) -> Iterator[Event]:
+        run = self._run
+        freezes = run.records(layout.FREEZE)
+        for time_s, frozen in zip(run.timeline(freezes["sample"]), freezes["frozen"], strict=True):
+            yield self._event("freeze", time_s, {"frozen": bool(frozen)})
+        for sample, *values in run.records(layout.APP).rows.tolist():
+            sent = dict(zip(("code", "value_0", "value_1", "value_2"), values, strict=True))
+            yield self._event("app", run.timeline(np.array([sample]))[0], sent)
+        if len(run.records(layout.APP_FAULT)):
+            for time_s, line, error in app_faults(run).itertuples(index=False):
+                yield self._event("fault", time_s, {"line": line, "error": error})
+        for kind in (layout.TREMOR, layout.FREEZE, layout.APP, layout.APP_FAULT):
+            run.forget(kind, 0)
 
     def _new_steps(self) -> Iterator[Event]:
         """The first of a bout come only once enough have followed to show that it is walking."""

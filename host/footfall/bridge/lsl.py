@@ -22,6 +22,7 @@ _CHANNELS = {
         "heading_change_deg": "degrees",
         "is_flagged": "boolean",
     },
+    "freeze": {"frozen": "boolean"},
     "step": {"is_left": "boolean", "step_time_s": "seconds", "is_flagged": "boolean"},
     "turn": {
         "angle_deg": "degrees",
@@ -31,7 +32,7 @@ _CHANNELS = {
     },
 }
 _MARKS = {"state": "text", "trial": "text"}
-_OF_A_LEG, _OF_A_TRUNK = ("contact", "stride"), ("contact", "step", "turn")
+_OF_A_LEG, _OF_A_TRUNK = ("contact", "stride", "freeze"), ("contact", "step", "turn")
 
 
 class Outlets:

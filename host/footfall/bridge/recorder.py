@@ -8,7 +8,6 @@ from collections.abc import AsyncIterator, Callable, Iterable, Mapping
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, suppress
 from dataclasses import replace
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -20,6 +19,7 @@ from footfall.errors import InputError, LinkError, OutputError
 from footfall.model.calendar import local_zone
 from footfall.model.custody import TICKS_WRAP_MS, Edge
 from footfall.model.periods import Trial
+from footfall.version import version
 
 from .clock import Clock
 from .collecting import collect
@@ -153,7 +153,7 @@ class Recorder:
         self._started_s = self.clock()
         is_visit = self.intent == Intent.RECORD
         self._mark(Action.RECORD if is_visit else Action.COLLECT, participant)
-        self._mark(Action.VERSION, version("footfall"))
+        self._mark(Action.VERSION, version())
         if self._raw:
             self._mark(Action.RAW)
         if zone := self.zone or (local_zone() if is_visit else ""):

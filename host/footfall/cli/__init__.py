@@ -15,7 +15,7 @@ from footfall.output.text import printable
 
 _COMMANDS = (
     *("demo", "analyze", "inspect", "plot", "compare", "batch", "calibrate"),
-    *("simulate", "deploy", "doctor", "scan", "blink", "record", "collect", "correct"),
+    *("simulate", "build", "deploy", "doctor", "scan", "blink", "record", "collect", "correct"),
     *("export", "clinic"),
 )
 
@@ -44,7 +44,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        print("footfall", import_module("importlib.metadata").version("footfall"))
+        print("footfall", import_module("footfall.version").version())
         parser.exit()
 
 

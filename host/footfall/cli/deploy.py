@@ -2,6 +2,7 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import Any
 
 from footfall.errors import InputError
@@ -18,6 +19,7 @@ from .terminal import say
 ABOUT = "put the firmware on a board that runs MicroPython"
 _PINS = {
     "pulse_pin": "goes high for 40 ms at each contact",
+    "cue_pin": "beats at the wearer's cadence, from the onset of a freeze until they walk again",
     "button_pin": "a button to ground, which starts and stops trials, if not the board's own",
     "trigger_pin": "an input that is high during each trial",
     "led_pin": "for footfall blink, if not the board's own LED",
@@ -63,10 +65,14 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--raw", action="store_true", help="keep the last samples from power-on, for record --raw"
     )
+    parser.add_argument(
+        "--app", type=Path, metavar="FILE.py", help="a module of your own, to be given each event"
+    )
     add_analysis_options(parser, HUB_OPTIONS)
 
 
 def run(given: Namespace) -> None:
+    from footfall.deploy import apps
     from footfall.deploy.flashing import NeedsFlashing, flashing_steps
     from footfall.deploy.install import install
 
@@ -84,10 +90,13 @@ def run(given: Namespace) -> None:
         raise InputError(
             f"UART {given.uart[0]} is the radio's on the {given.board}: choose another"
         )
-    if given.home and (given.raw or given.pulse_pin is not None or given.trigger_pin is not None):
-        raise InputError(
-            "a hub with --home sleeps, and so has no --raw, --pulse-pin or --trigger-pin"
-        )
+    for live in ("raw", "app", "pulse_pin", "cue_pin", "trigger_pin") * given.home:
+        if (value := getattr(given, live)) is not None and value is not False:
+            raise InputError(f"a hub with --home sleeps, and so has no {flag(live)}")
+    if given.cue_pin is not None and given.site in TRUNK_SITES:
+        raise InputError("--cue-pin needs a hub on a foot or an ankle, which is where freezes show")
+    if given.app:
+        apps.source_of(given.app)
     if pins.count(None) == 1 or (None in pins and not row["i2c"]):
         raise InputError(
             f"give both --scl and --sda: the GPIO pins that the IMU has on the {given.board}"
@@ -118,7 +127,7 @@ def run(given: Namespace) -> None:
     settings |= {name: True for name in ("raw", "home") if getattr(given, name)}
     key_bytes = 0 if given.no_bluetooth else 16 if given.plain_link else messages.SEALING_KEY_BYTES
     try:
-        about, checks = install(given.port, settings, key_bytes, say, given.discard_log)
+        about, checks = install(given.port, settings, key_bytes, say, given.discard_log, given.app)
     except NeedsFlashing:
         say(f"To put MicroPython on the {given.board}:", error=True)
         for number, step in enumerate(flashing_steps(given.board), 1):

@@ -129,6 +129,12 @@ def _log(event: Event, tally: Tally) -> None:
         say(" ".join(filter(None, ["Trial", event.values["trial"], event.values["state"]])))
     elif event.kind == "score":
         say(_scored(event.values))
+    elif event.kind == "freeze":
+        say(f"{event.hub}: {'a freeze began' if event.values['frozen'] else 'the freeze ended'}")
+    elif event.kind == "app":
+        say(f"{event.hub}: its app sent " + ", ".join(map(str, event.values.values())))
+    elif event.kind == "fault":
+        say(f"{event.hub}: its app raised {event.values['error']} at line {event.values['line']}")
     elif event.kind == "gap":
         say(f"{event.hub}: a gap ({event.values['cause'].replace('_', ' ')})")
     elif (

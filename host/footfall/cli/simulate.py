@@ -18,8 +18,8 @@ from .arguments import HUB_OPTIONS, SITE_HELP, add_analysis_options, by_site, op
 from .terminal import say, show_notes, treat_termination_as_ctrl_c
 
 if TYPE_CHECKING:
-    from footfall_sim.session.bench import Bench
-    from footfall_sim.session.setup import Setup
+    from footfall_sim.session.bench import Bench, PinChange
+    from footfall_sim.session.setup import Played, Setup
 
 DEMO_SITES = ("left_foot", "right_foot", "lower_back")
 _CHIPS = ("LSM6DSOX", "BMI270", "MPU6050", "MPU6500", "MPU6886")
@@ -47,6 +47,11 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--truth", type=Path, metavar="DIR", help="write the walker's true tables")
     parser.add_argument("--home", action="store_true", help="as deploy --home")
     parser.add_argument("--plain-link", action="store_true", help="as deploy --plain-link")
+    parser.add_argument("--app", type=Path, metavar="FILE.py", help="as deploy --app")
+    parser.add_argument("--cue-pin", type=int, metavar="PIN", help="as deploy --cue-pin")
+    parser.add_argument(
+        "--program", type=Path, metavar="FILE.py", help="run this in place of the firmware"
+    )
     parser.add_argument("--raw", action="store_true", help="stream the samples too")
     parser.add_argument(
         "--board", choices=["model", "pico", *BOARDS], default="model",
@@ -62,7 +67,7 @@ def _speed(text: str) -> float:
 
 def run(given: Namespace) -> None:
     from footfall_sim.links.faults import FAULTS
-    from footfall_sim.session.setup import Played, Setup, link_kind
+    from footfall_sim.session.setup import Setup, link_kind
     from footfall_sim.walker.walker import Walker
 
     if any(word.endswith(".toml") and "=" not in word for word in given.inputs):
@@ -72,6 +77,8 @@ def run(given: Namespace) -> None:
         raise InputError(f"the {given.board} has a {built_in} built in, and no {given.chip}")
     given.chip = given.chip or built_in or _CHIPS[0]
     words = given.inputs or (DEMO_SITES[:1] if given.board == "pico" else DEMO_SITES)
+    if given.home and (given.app or given.cue_pin is not None):
+        raise InputError("a hub with --home sleeps, and so has no --app or --cue-pin")
     sources: dict[str, Played] = dict(by_site([word for word in words if "=" in word]))
     sources |= dict.fromkeys([word for word in words if "=" not in word], Walker())
     if given.truth:
@@ -80,6 +87,8 @@ def run(given: Namespace) -> None:
         if not all(isinstance(source, Walker) for source in sources.values()):
             raise InputError("only the walker has a truth, and a recording has none")
         Scenario(Walker()).save_truth(given.truth)
+    if given.program:
+        return _run_program(sources, given)
     if given.board == "pico" or given.firmware:
         return _serve_pico(Setup(sources, chip=given.chip, options=options_from(given)), given)
     speed = given.speed or (math.inf if given.record else 1)
@@ -97,16 +106,38 @@ def run(given: Namespace) -> None:
         outlasting=not given.record,
     )
     own = {"home": given.home, "plain_link": given.plain_link}
+    own |= {"app": given.app, "cue_pin": given.cue_pin}
     setup.settings = dict.fromkeys(
         sources, own | ({"board": given.board} if given.board in BOARDS else {})
     )
     treat_termination_as_ctrl_c()
     if given.record:
         record(setup, given.record, speed)
+        _show_pins(setup.pins if given.app or given.cue_pin is not None else [])
         say(f"Next: footfall analyze {given.record} --out results")
     else:
         with suppress(KeyboardInterrupt):
             setup.run(lambda bench: _serve(bench, setup, speed), speed)
+
+
+def _run_program(sources: dict[str, Played], given: Namespace) -> None:
+    from footfall_sim import run_program
+
+    if len(sources) > 1 or given.record or given.app:
+        raise InputError("--program is one board's: give one site, and no --record or --app")
+    if (given.board == "pico") != bool(given.firmware):
+        raise InputError("give both --board pico and --firmware, a MicroPython .uf2 for the Pico")
+    ((site, source),) = sources.items()
+    ran = run_program(given.program, site, source, chip=given.chip, firmware=given.firmware)
+    for line in ran.printed.splitlines():
+        say(line)
+    _show_pins(ran.pins)
+
+
+def _show_pins(pins: list[PinChange]) -> None:
+    for change in pins:
+        level = "high" if change.level else "low"
+        say(f"{change.time_s:8.2f} s  {change.hub}: pin {change.pin} went {level}")
 
 
 def _play_script(given: Namespace) -> None:
@@ -116,16 +147,29 @@ def _play_script(given: Namespace) -> None:
 
     if len(given.inputs) > 1 or not given.record:
         raise InputError("a script names its own hubs: give it alone, with --record CAPTURE.db")
-    for option in ("link", "faults", "seed", "chip", "board", "speed", "raw", "home", "plain_link"):
+    for option in (
+        "link",
+        "faults",
+        "seed",
+        "chip",
+        "board",
+        "speed",
+        "raw",
+        "home",
+        "plain_link",
+        "cue_pin",
+        "program",
+    ):
         if getattr(given, option) not in (None, False, "ble", "none", "model"):
             raise InputError(
                 f"{flag(option)} does not go with a script, which has its own settings"
             )
-    scenario = Scenario.load(given.inputs[0])
+    scenario = Scenario.load(given.inputs[0], given.app)
     if given.truth:
         scenario.save_truth(given.truth)
     treat_termination_as_ctrl_c()
     scenario.record(given.record, event_log())
+    _show_pins(scenario.pins if given.app else [])
     say(f"Next: footfall analyze {given.record} --out results")
 
 
@@ -134,6 +178,8 @@ def _serve_pico(setup: Setup, given: Namespace) -> None:
 
     if given.board != "pico" or not given.firmware:
         raise InputError("give both --board pico and --firmware, a MicroPython .uf2 for the Pico")
+    if given.app or given.cue_pin is not None:
+        raise InputError("the emulated Pico starts blank: give --app and --cue-pin to deploy")
     if len(setup.sources) > 1 or given.record or given.faults != "none":
         raise InputError(
             "the emulated Pico is one blank hub: give one site, and no --record or --faults"

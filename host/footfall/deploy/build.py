@@ -19,7 +19,7 @@ PACKAGE = Path(footfall_edge.__file__).parent
 _BOSCH_NOTICE = "bmi270-licence.txt"
 _MPY_VERSION = (6, 3)  # MicroPython 1.23 and later
 # In the order of MicroPython's own numbers for them. None: no viper.
-_ARCHITECTURES = (
+ARCHITECTURES = (
     *(None, "x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp"),
     *("xtensa", "xtensawin", "rv32imc"),
 )
@@ -38,7 +38,7 @@ class Target:
                 "Footfall builds 6.3. Flash a MicroPython 1.x release from 1.23 on"
             )
         number = mpy >> 10 & 63
-        return cls(_ARCHITECTURES[number] if number < len(_ARCHITECTURES) else None)
+        return cls(ARCHITECTURES[number] if number < len(ARCHITECTURES) else None)
 
 
 def check_version(platform: str, version: list[int]) -> None:
@@ -82,34 +82,50 @@ def rewritten(source: str, module: Path, target: Target) -> str:
 @functools.cache
 def compile_module(source: str, module: Path, target: Target) -> bytes:
     """`module` is one of `modules()`."""
+    name = module.relative_to(PACKAGE.name).as_posix()  # as a traceback gives it
+    return compiled(rewritten(source, module, target), name, target, "-O2")
+
+
+def compiled(source: str, name: str, target: Target, *flags: str) -> bytes:
     import mpy_cross
 
-    name = module.relative_to(PACKAGE.name).as_posix()  # as a traceback gives it
-    march = [f"-march={target.architecture}"] if target.architecture else []
+    flags += (f"-march={target.architecture}",) if target.architecture else ()
     with tempfile.TemporaryDirectory() as folder:
-        adapted, out = Path(folder, "module.py"), Path(folder, "module.mpy")
-        adapted.write_text(rewritten(source, module, target), encoding="utf-8")
-        process = mpy_cross.run(
-            *march,
-            "-O2",
-            "-s",
-            name,
-            "-o",
-            str(out),
-            str(adapted),
-            stderr=subprocess.PIPE,
-            text=True,
-        )
+        given, out = Path(folder, "module.py"), Path(folder, "module.mpy")
+        given.write_text(source, encoding="utf-8")
+        words = *flags, "-s", name, "-o", str(out), str(given)
+        process = mpy_cross.run(*words, stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
         if process.returncode:
             raise FootfallError(f"{name} does not compile for {target.architecture}: {complaint}")
         return out.read_bytes()
 
 
-def build(target: Target, folder: Path) -> list[Path]:
+def library_modules() -> list[Path]:
+    """Those that the public detector imports, once constants are folded."""
+    found, waiting = set(), [Path(PACKAGE.name, "library", "detector.py")]
+    while waiting:
+        if (module := waiting.pop()) in found or not (PACKAGE.parent / module).is_file():
+            continue
+        found.add(module)
+        waiting += [folder / "__init__.py" for folder in module.parents[:-1]]
+        source = (PACKAGE.parent / module).read_text(encoding="utf-8")
+        for line in ast.walk(ast.parse(rewritten(source, module, Target(None)))):
+            if isinstance(line, ast.ImportFrom) and line.level and module.stem != "__init__":
+                origin = module.parents[line.level - 1].joinpath(*(line.module or "").split("."))
+                waiting += [origin.with_suffix(".py")]
+                waiting += [origin / f"{alias.name}.py" for alias in line.names]
+    return sorted(found)
+
+
+def build_library(target: Target, folder: Path) -> list[Path]:
+    return build(target, folder, library_modules())
+
+
+def build(target: Target, folder: Path, only: list[Path] | None = None) -> list[Path]:
     """Write the package's .mpy files under `folder`, and return their paths within it."""
     built = []
-    for module in modules():
+    for module in only or modules():
         source = (PACKAGE.parent / module).read_text(encoding="utf-8")
         built.append(module.with_suffix(".mpy"))
         (folder / module).parent.mkdir(parents=True, exist_ok=True)

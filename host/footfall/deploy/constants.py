@@ -66,7 +66,7 @@ def _defined(line: ast.stmt, known: dict[str, Any]) -> ast.stmt | None:
 def _still_needed(line: ast.stmt, read: set[str]) -> ast.stmt | None:
     if isinstance(line, ast.ImportFrom) and line.level:
         # MicroPython's compiler knows these of compat's names, or ignores them.
-        built_in = {"micropython", "ptr8", "ptr32", "Port", "Compiler"}
+        built_in = {"micropython", "ptr8", "ptr16", "ptr32", "Port", "Compiler"}
         line.names = [a for a in line.names if (a.asname or a.name) in read - built_in]
         return line if line.names else None
     return line

@@ -21,11 +21,13 @@ from footfall.bridge.greeting import greet
 from footfall.bridge.keys import load_keys, store_key
 from footfall.bridge.over_serial import serial_channel
 from footfall.errors import LinkError
+from footfall.version import version
 from footfall_edge import settings as hub_settings
 from footfall_edge.boards import board_row
 from footfall_edge.link import log
 
-from .build import Target, build, check_version, chip_files, entry_point
+from . import apps
+from .build import Target, build, check_version, chip_files, compiled, entry_point
 from .doctor import Check, examine
 from .flashing import NeedsFlashing
 from .remote import mpremote, probe, replacing
@@ -72,6 +74,7 @@ def install(
     key_bytes: int,
     tell: Callable[[str], None],
     discard_log: bool = False,
+    app: Path | None = None,
 ) -> tuple[dict[str, Any], list[Check]]:
     """Deploy, and return the hub's own description and the quick checks.
 
@@ -88,6 +91,10 @@ def install(
         raise LinkError("this simulated board runs on CPython: install footfall[micropython]")
     check_version(board.platform, board.version)
     target = Target.of(board.mpy)
+    own, settings = {}, settings | {"firmware": version()}
+    if app:
+        own[f"{apps.MODULE}.mpy"] = compiled(apps.source_of(app), f"{apps.MODULE}.py", target)
+        settings = settings | {"app": True}
     settings = settings | {"name": settings["name"] or f"{settings['site']}-{board.identity[-4:]}"}
     if key_bytes:
         settings["key"] = secrets.token_hex(key_bytes)
@@ -101,7 +108,8 @@ def install(
         tell(
             "Keeping the hub's calibration. If its chip was changed, run footfall calibrate again."
         )
-    _copy(port, target, settings, ["footfall.fault", *[log.FILE] * discard_log], tell)
+    unwanted = ["footfall.fault", f"{apps.MODULE}.mpy", *[log.FILE] * discard_log]
+    _copy(port, target, settings, own, unwanted, tell)
     if key_bytes:
         store_key(settings["name"], bytes.fromhex(settings["key"]))
     checks = list(examine(port, replace(board, settings=settings), quick=True))
@@ -121,6 +129,7 @@ def _copy(
     port: str,
     target: Target,
     settings: dict[str, Any],
+    own: dict[str, bytes],
     unwanted: list[str],
     tell: Callable[[str], None],
 ) -> None:
@@ -131,7 +140,7 @@ def _copy(
         for script in ("boot.py", "main.py"):
             shutil.copy(entry_point(script), folder)
         extras = []
-        for name, data in chip_files(board_row(settings["board"])["chip"]).items():
+        for name, data in (chip_files(board_row(settings["board"])["chip"]) | own).items():
             (folder / name).write_bytes(data)
             extras += ["cp", name, f":{name}", "+"]
         make_room = f"{_MAKE_ROOM}for name in {unwanted}:\n    if name in here: os.remove(name)"

@@ -1,0 +1,1 @@
+"""The detector's public face. The stock firmware loads none of it."""
