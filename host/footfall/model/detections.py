@@ -8,6 +8,10 @@ import pandas as pd
 from .tables import joined
 
 Change = Callable[[pd.DataFrame], pd.DataFrame]
+_TIMES = (
+    *("toe_off_s", "heel_strike_s", "foot_flat_start_s", "foot_flat_end_s", "rest_start_s"),
+    *("rest_end_s", "start_s", "end_s", "time_s", "seat_s", "half_way_s"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -20,6 +24,10 @@ class Detections:
     trunk_steps: pd.DataFrame = field(default_factory=pd.DataFrame)
     transitions: pd.DataFrame = field(default_factory=pd.DataFrame)
     rotations: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the back, however small
+    tremor: pd.DataFrame = field(default_factory=pd.DataFrame)  # a leg's half seconds of it
+    tremor_sites: pd.DataFrame = field(default_factory=pd.DataFrame)  # when it would be sent
+    freezes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    app_records: pd.DataFrame = field(default_factory=pd.DataFrame)
     straights: pd.DataFrame = field(default_factory=pd.DataFrame)
     path: pd.DataFrame = field(default_factory=pd.DataFrame)
     gaps: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -41,11 +49,21 @@ class Detections:
     def back_turns(self) -> pd.DataFrame:
         return self.turns[self.turns["site"] == "lower_back"]
 
+    @property
+    def walkers_turns(self) -> pd.DataFrame:
+        """As the lower back saw them, or else as the legs did together."""
+        return self.turns[self.turns["site"].isin(("lower_back", "legs"))]
+
     def by_name(self) -> dict[str, pd.DataFrame]:
         return {kind.name: getattr(self, kind.name) for kind in fields(self)}
 
     def with_each(self, change: Callable[[str, pd.DataFrame], pd.DataFrame]) -> "Detections":
         return Detections(**{name: change(name, table) for name, table in self.by_name().items()})
+
+    def counted_from(self, zero_s: float) -> "Detections":
+        return self.with_each(
+            lambda _, rows: rows.assign(**{t: rows[t] - zero_s for t in _TIMES if t in rows})
+        )
 
     def with_movements(self, change: Change) -> "Detections":
         """Change each table of what the walker did, as against what became of the sensors."""
@@ -57,4 +75,7 @@ class Detections:
             steps=change(self.steps),
             trunk_steps=change(self.trunk_steps),
             transitions=change(self.transitions),
+            tremor=change(self.tremor),
+            freezes=change(self.freezes),
+            app_records=change(self.app_records),
         )

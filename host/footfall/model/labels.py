@@ -17,6 +17,7 @@ class Phase(StrEnum):
     STOP = "stop"
     TURN = "turn"
     HESITATION = "hesitation"
+    FREEZE = "freeze"
 
 
 ACTIVITY_TITLES: dict[str, str] = {

@@ -27,6 +27,8 @@ COLUMNS = {
     "flags trial",
     "straights": "start_s end_s distance_m site cadence_steps_min step_length_m speed_m_s",
     "gaps": "site start_s end_s cause",
+    "freezes": "start_s end_s duration_s during trial flags",
+    "app_records": "site time_s code value_0 value_1 value_2 trial flags",
     "trials": "trial start_s end_s duration_s strides steps distance_m speed_m_s cadence_steps_min "
     "length_m double_support_pct step_time_asymmetry_pct turns measured_by participant flags "
     "activity averaged hesitations hesitation_s test score score_unit no_score_reason "
@@ -34,12 +36,13 @@ COLUMNS = {
     "turn_peak_rate_deg_s turn_to_sit_peak_rate_deg_s fifth_stand_s rise_times_s first_rises_s "
     "last_rises_s minute_distances_m rests rest_s range_pct condition practice course_m "
     "measured_m test_end_s attempts other_score remarks score_range_pct lengths reaction_s "
-    "from_go_s usual no_usual_reason",
+    "from_go_s usual no_usual_reason freezes frozen_s frozen_pct stride_time_cv_pct "
+    "length_cv_pct swing_time_cv_pct affected_side step_time_asymmetry_affected_pct whole_turns",
     "bouts": "bout date counted start_s end_s duration_s steps turns cadence_steps_min "
     "stride_time_s length_m speed_m_s distance_m local_time flags range_pct",
     "days": "date worn_h valid "
     + " ".join(outcome.name for outcome in OUTCOMES)
-    + " rises range_pct",
+    + " rises range_pct freezes frozen_s frozen_pct",
 }
 # What the steps of the analysis pass to one another, and do not write.
 _WORKING = {
@@ -52,6 +55,9 @@ _WORKING = {
     "steps": "site side bout turning rough_length_m length_range_m "
     "rebound_m_s lost_s starts_hesitation",
     "transitions": "half_way_s",
+    "tremor": "site time_s swing_deg_s tremble_deg_s spin_deg_s sway_m_s2 shake_m_s2 yaw_deg_s "
+    "reversals flags",
+    "tremor_sites": "site start_s end_s",
     "stillness": "site start_s end_s",
     "new_postures": "site time_s",
     "undated": "site start_s end_s",
@@ -81,6 +87,8 @@ _TEXT = [
     "usual",
     "no_usual_reason",
     "local_time",
+    "during",
+    "affected_side",
 ]
 _WHOLE = [
     "bout",
@@ -97,6 +105,8 @@ _WHOLE = [
     "rises",
     "attempts",
     "lengths",
+    "freezes",
+    *("code", "value_0", "value_1", "value_2"),
 ]
 _YES_OR_NO = ("in_turn", "counted", "valid", "practice")
 
@@ -121,6 +131,8 @@ class Tables:
     transitions: pd.DataFrame = _empty("transitions")  # noqa: RUF009
     bouts: pd.DataFrame = _empty("bouts")  # noqa: RUF009
     days: pd.DataFrame = _empty("days")  # noqa: RUF009
+    freezes: pd.DataFrame = _empty("freezes")  # noqa: RUF009
+    app_records: pd.DataFrame = _empty("app_records")  # noqa: RUF009
 
 
 def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -153,6 +165,15 @@ def completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values(times[:1], kind="stable", ignore_index=True)
 
 
+def type_of(column: str) -> str:
+    """As the Frictionless standard names it."""
+    if column in _TEXT or column == "flags":
+        return "string"
+    if column in _WHOLE or column.endswith(("__count", "__sum")):
+        return "integer"
+    return "boolean" if column in _YES_OR_NO else "number"
+
+
 def conform(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The table as it is published: just its columns, each of its own type, rows or no rows."""
     table = table.reindex(columns=COLUMNS[name].split()).reset_index(drop=True)
@@ -161,7 +182,7 @@ def conform(name: str, table: pd.DataFrame) -> pd.DataFrame:
             table[column] = pd.Series(spelled(table[column].fillna(0))).astype(str)
         elif column in _TEXT:
             table[column] = table[column].astype(object).fillna("").astype(str)
-        elif column in _WHOLE or column.endswith(("__count", "__sum")):
+        elif type_of(column) == "integer":
             table[column] = table[column].astype("Int64")
         elif column in _YES_OR_NO:
             table[column] = table[column].astype(object).astype("boolean")

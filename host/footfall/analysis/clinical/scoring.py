@@ -13,7 +13,7 @@ from footfall.errors import InputError
 from footfall.model.periods import Trial
 from footfall.output.text import figure
 
-from . import chair, up_and_go, walks
+from . import chair, turning, up_and_go, walks
 from .attempts import Attempt, NoScore, what_else
 from .performance import Episode, Performance
 
@@ -57,6 +57,10 @@ TESTS = {
     "walk-6min": ClinicalTest(
         "6 minute walk", "m", 0, partial(walks.timed_walk, 6), rf"(6|six) {_MINUTES}",
         "Distance in six minutes from the first step, rests included.", (20, 50)),
+    "turn-360": ClinicalTest(
+        "Turning on the spot", "%", 1, turning.on_the_spot,
+        r"turn(s|ing)? 360|360( (deg(rees?)? )?turn(s|ing)?)?|turn(ing)? (on the spot|in place)",
+        "The share of the trial's time that was frozen."),
 }
 # fmt: on
 

@@ -66,6 +66,16 @@ def days_table(
     return pd.DataFrame(days)
 
 
+def with_freezes(days: pd.DataFrame, freezes: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """A day's share is of the time for which the sensor was worn."""
+    dates = [stamp[:10] for stamp in calendar.written(freezes["start_s"].to_numpy(float))]
+    by_date = freezes["duration_s"].groupby(pd.Index(dates)).agg(["count", "sum"])
+    count, frozen_s = (
+        days["date"].map(by_date[name]).fillna(0).where(days["worn_h"] > 0) for name in by_date
+    )
+    return days.assign(freezes=count, frozen_s=frozen_s, frozen_pct=frozen_s / days["worn_h"] / 36)
+
+
 def rise_dates(transitions: pd.DataFrame, calendar: Calendar) -> list[str]:
     rises = transitions[(transitions["kind"] == "rise") & ~has(transitions, Flag.UNDATED)]
     return [stamp[:10] for stamp in calendar.written(rises["seat_s"].to_numpy(float))]
