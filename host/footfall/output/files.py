@@ -8,13 +8,13 @@ import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from footfall.errors import OutputError
+from footfall.version import version
 
 _ROWS_AT_ONCE = 10_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -25,11 +25,9 @@ def write_csv(
     table: pd.DataFrame, path: Path, free_text: bool = False, free_columns: Iterable[str] = ()
 ) -> None:
     """`free_text` says that any heading or cell may come from users; `free_columns`, only these."""
-    table = table.assign(
-        **{name: table[name].map(_inert) for name in free_columns if name in table}
-    )
+    table = table.assign(**{name: table[name].map(inert) for name in free_columns if name in table})
     if free_text:
-        table = table.map(_inert).rename(columns=_inert)
+        table = table.map(inert).rename(columns=inert)
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")  # twice as fast as pandas' own
         writer.writerow(table.columns)
@@ -40,16 +38,20 @@ def write_csv(
             )
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     """Keep a spreadsheet from running a text as a formula."""
     if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
         return cell if re.fullmatch(r"[-+][\d.]+", cell) else "'" + cell
     return cell
 
 
+def as_typed(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and inert(cell[1:]) == cell else cell
+
+
 def write_record(content: Mapping[str, object], path: Path) -> None:
     """A JSON file that says that Footfall wrote it, and which version did."""
-    signed = {"footfall": version("footfall"), **content}
+    signed = {"footfall": version(), **content}
     path.write_text(json.dumps(signed, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 

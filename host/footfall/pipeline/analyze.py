@@ -1,8 +1,12 @@
 """`analyze`, and its five steps."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
+
+import pandas as pd
 
 from footfall.keywords import AnalysisOptions, listing_options
 from footfall.model.notes import Notes
@@ -17,6 +21,7 @@ from .findings import Findings
 from .results.labelling import label
 from .results.measuring import measure
 from .results.output import Results
+from .results.provenance import digests
 from .results.writing import write
 
 
@@ -36,15 +41,20 @@ def run_analysis(
 ) -> Results:
     notes = Notes()
     check_early(options)
-    if isinstance(inputs, str | os.PathLike):
-        from .captures import detection, reading  # which a file's analysis need not load
+    sources = {} if isinstance(inputs, str | os.PathLike) else files.read(inputs, options)
+    given = [(site, source) for site, several in sources.items() for source in several]
+    given += [("capture", Path(inputs))] if isinstance(inputs, str | os.PathLike) else []
+    given += [("option", path) for path in options.files]
+    given += [("option", options.trials)] if isinstance(options.trials, pd.DataFrame) else []
+    with ThreadPoolExecutor(1) as aside:  # a week's file takes seconds to digest
+        digested = aside.submit(digests, given)
+        if isinstance(inputs, str | os.PathLike):
+            from .captures import detection, reading  # which a file's analysis need not load
 
-        capture = reading.read(Path(inputs), options, notes)
-        findings = detection.detect(capture, options, notes)
-    else:
-        sources = files.read(inputs, options)
-        findings = files.detect(sources, options, notes, progress)
-    return results_of(findings, options, notes)
+            findings = detection.detect(reading.read(Path(inputs), options, notes), options, notes)
+        else:
+            findings = files.detect(sources, options, notes, progress)
+        return results_of(replace(findings, digests=digested.result()), options, notes)
 
 
 def results_of(findings: Findings, options: Options, notes: Notes) -> Results:

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from footfall.model import step_model, tables
 from footfall.output import files
-from footfall.report import overview
+from footfall.report import columns, methods, overview
 
 SUMMARY = "summary.json"
 _REPORT = "report.html"
-_FILES = [*(f"{name}.csv" for name in tables.COLUMNS), _REPORT, step_model.FILE, SUMMARY]
+_FILES = [*(f"{name}.csv" for name in tables.COLUMNS), _REPORT, step_model.FILE]
+_FILES += [methods.FILE, columns.FILE, SUMMARY]
 
 
 def check_destination(folder: Path, inputs: Iterable[Path], report: bool = True) -> None:
@@ -33,7 +34,7 @@ class Results(tables.Tables):
         return overview.as_html(self)
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
-        """Write the CSV files, summary.json and report.html, in place of any earlier results.
+        """Write the files of docs/results.md, in place of any earlier results.
 
         If the recording taught a step model, step_model.json is among them.
         """
@@ -44,6 +45,9 @@ class Results(tables.Tables):
                 named = ["trial", "participant", "condition"] if len(self.trials) else []
                 files.write_csv(getattr(self, name), stage / f"{name}.csv", free_columns=named)
             files.write_record(self.summary, stage / SUMMARY)
+            described = columns.package({n: c.split() for n, c in tables.COLUMNS.items()})
+            files.write_record(described, stage / columns.FILE)
+            (stage / methods.FILE).write_text(methods.methods(self.summary), encoding="utf-8")
             if taught := self.summary.get("step_model"):
                 files.write_record(taught, stage / step_model.FILE)
             if report:

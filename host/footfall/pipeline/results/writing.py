@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import fields
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,11 @@ from footfall.model import tables
 from footfall.model.flags import Flag, has
 from footfall.model.notes import Notes
 from footfall.options import Options
+from footfall.version import version
 
 from .measuring import Measured
 from .output import Results
+from .provenance import provenance
 
 
 def write(measured: Measured, options: Options, notes: Notes) -> Results:
@@ -31,7 +32,7 @@ def write(measured: Measured, options: Options, notes: Notes) -> Results:
         "days": measured.days,
     }
     start_s, end_s = measured.labelled.periods.span_s
-    summary: Figures = {"footfall": version("footfall"), "duration_s": end_s - start_s}
+    summary: Figures = {"footfall": version(), "duration_s": end_s - start_s, "start_s": start_s}
     summary |= measured.figures | findings.declared.details
     summary["inputs"] = {given.site: given.facts for given in findings.inputs}
     if options.participant:
@@ -46,9 +47,10 @@ def write(measured: Measured, options: Options, notes: Notes) -> Results:
     published = {name: tables.conform(name, rows[name]) for name in tables.COLUMNS}
     for figures, row in zip(summary["trials"], tables.as_rows(published["trials"]), strict=True):
         figures |= row
+    made_by = provenance(findings.digests, known, summary["inputs"])
     return Results(
         **published,
-        summary=_for_json(summary),
+        summary=_for_json(summary) | {"provenance": _for_json(made_by, None)},
         _inputs=(*findings.paths, *options.files),
     )
 
@@ -62,16 +64,18 @@ def _beyond_defaults(options: Options) -> Figures:
     }
 
 
-def _for_json(value: Any) -> Any:
+def _for_json(value: Any, decimals: int | None = 4) -> Any:
     """The same, in types that JSON has, with floats rounded."""
     if value is None or type(value) in (int, str):  # most are, and a week has a million
         return value
     if isinstance(value, float | np.floating):
-        return round(float(value), 4) if math.isfinite(value) else None
+        if not math.isfinite(value):
+            return None
+        return float(value) if decimals is None else round(float(value), decimals)
     if isinstance(value, Mapping):
-        return {key: _for_json(item) for key, item in value.items()}
+        return {key: _for_json(item, decimals) for key, item in value.items()}
     if isinstance(value, list):
-        return [_for_json(item) for item in value]
+        return [_for_json(item, decimals) for item in value]
     if isinstance(value, pd.DataFrame):
         return "a DataFrame"
     if isinstance(value, os.PathLike):
