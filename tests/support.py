@@ -84,6 +84,10 @@ def said(results):
     return "\n".join(results.summary["warnings"] + results.summary["assumptions"])
 
 
+def codes(results):
+    return {doubt["code"] for doubt in results.summary["doubts"]}
+
+
 def advice_in(message):
     """The options that a message tells one to type."""
     quoted = re.findall(r'(--[a-z-]+) ("[^"]+"|[\w:=./-]*\w)', message)

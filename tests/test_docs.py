@@ -3,7 +3,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -11,8 +10,10 @@ from write_reference import reference
 
 from footfall.analysis.measure.metrics import METRICS
 from footfall.cli import main, make_parser
+from footfall.model.doubts import KINDS
 from footfall.model.flags import MEANINGS, Flag
 from footfall.model.tables import COLUMNS
+from footfall.version import RELEASE, version
 
 ROOT = Path(__file__).parent.parent
 PAGES = {
@@ -107,6 +108,8 @@ def test_the_documented_columns_are_the_tables_own(name):
 def test_the_documented_metrics_and_flags_are_the_codes_own():
     assert table_under("Metrics") == [[f"`{n}`", m.rows, m.meaning] for n, m in METRICS.items()]
     assert table_under("Flags") == [[f"`{flag.word}`", MEANINGS[flag]] for flag in Flag]
+    doubts = [[row[0], row[1].strip(" |")] for row in table_under("Doubts")]
+    assert doubts == [[f"`{code}`", kind.meaning] for code, kind in KINDS.items()]
 
 
 def test_every_link_leads_to_a_page_and_a_heading():
@@ -126,7 +129,7 @@ def test_the_reference_is_made_from_todays_docstrings():
 
 
 def test_the_citation_names_this_version():
-    assert f"\nversion: {version('footfall')}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\nversion: {RELEASE}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 @pytest.mark.slow
@@ -134,6 +137,7 @@ def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
     subprocess.check_call(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT
     )
+    assert next(tmp_path.glob("*.whl")).name.startswith(f"footfall-{version()}-")
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
     code = (
         "import sys; sys.path.insert(0, 'site'); import footfall.cli, footfall_edge; "

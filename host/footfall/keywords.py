@@ -25,8 +25,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class AnalysisOptions(TypedDict, total=False):
     rate: Number | None
     """samples a second, where a file does not say"""
-    time_unit: Literal["s", "ms", "us", "100ns", "ns"] | None
+    time_unit: Literal["s", "ms", "100us", "us", "100ns", "ns"] | None
     """the unit of the time column"""
+    offset: Number | timedelta | None
+    """seconds to add to one site's times, if its logger was started apart"""
     acc_unit: Literal["m/s^2", "g", "mg"] | None
     """the unit of the accelerometer"""
     gyr_unit: Literal["deg/s", "rad/s", "mdeg/s"] | None
@@ -72,6 +74,12 @@ class AnalysisOptions(TypedDict, total=False):
     """in years, for the tests' reference values"""
     sex: Literal["female", "male"] | None
     """for the tests' reference values"""
+    body_height: Number | None
+    """in metres, for the six minutes' reference value"""
+    weight: Number | None
+    """in kilograms, for the same"""
+    affected_side: Literal["left", "right"] | None
+    """the leg that a stroke or an injury affects"""
     course: Number | None
     """the marked course's metres, one way, for each trial that has none"""
     swap_sides: bool

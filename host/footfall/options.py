@@ -1,4 +1,4 @@
-"""Every option of an analysis, declared once for both Python and the command line."""
+"""Every option of an analysis, for Python and the command line. `keywords` repeats their types."""
 
 import difflib
 import math
@@ -38,8 +38,12 @@ class Options:
         None, READING, "samples a second, where a file does not say", kind=float, least=1
     )
     time_unit: str | None = _option(
-        None, READING, "the unit of the time column", "s", "ms", "us", "100ns", "ns"
+        None, READING, "the unit of the time column", "s", "ms", "100us", "us", "100ns", "ns"
     )
+    offset: float | None = _option(
+        None, READING, "seconds to add to one site's times, if its logger was started apart",
+        kind=float, least=-1e10, most=1e10, form="SITE:SECONDS",
+    )  # fmt: skip
     acc_unit: str | None = _option(
         None, READING, "the unit of the accelerometer", "m/s^2", "g", "mg"
     )
@@ -109,6 +113,16 @@ class Options:
         None, PERIODS, "in years, for the tests' reference values", kind=float, least=1, most=120
     )
     sex: str | None = _option(None, PERIODS, "for the tests' reference values", "female", "male")
+    body_height: float | None = _option(
+        None, PERIODS, "in metres, for the six minutes' reference value",
+        kind=float, least=0.5, most=2.5, form="M",
+    )  # fmt: skip
+    weight: float | None = _option(
+        None, PERIODS, "in kilograms, for the same", kind=float, least=5, most=400, form="KG"
+    )
+    affected_side: str | None = _option(
+        None, PERIODS, "the leg that a stroke or an injury affects", "left", "right"
+    )
     course: float | None = _option(
         None, PERIODS, "the marked course's metres, one way, for each trial that has none",
         kind=float, least=1, most=1000, form="M",
@@ -220,7 +234,7 @@ class Options:
                 least, most = details["least"], details.get("most", math.inf)
                 number = isinstance(value, int | float) and math.isfinite(value)
                 if not (number and least <= value <= most):
-                    bounds = f"at least {least}" if most == math.inf else f"{least} to {most}"
+                    bounds = f"at least {least}" if most == math.inf else f"{least:g} to {most:g}"
                     raise InputError(
                         f"{flag(option.name)} must be {bounds}, not {value!r}",
                         f"the {option.name.replace('_', ' ')} must be {bounds}",

@@ -75,7 +75,7 @@ def test_results_compare_with_results_and_show_their_headlines(foot):
     assert footfall.compare(results, results).f1 == 1
     for shown in (repr(results), results._repr_html_()):
         assert f"{results.summary['speed_m_s']:.2f} m/s" in shown
-        assert "Warning: left_foot has under a second of rest" in shown
+        assert "Warning: left_foot: it has under a second of rest" in shown
     with pytest.raises(footfall.InputError, match="compare takes results"):
         footfall.compare(results, [1, 2])
 

@@ -1,5 +1,7 @@
 """Whether the two legs are on one clock. If not, they show a limp that is not there."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -21,9 +23,31 @@ _LEAST_MISFIT = 0.3  # about a third of what an offset of one stride leaves, in 
 _TURN_DEG = 200  # weighs as one stride's travel: either foot may lead in a turn, so it says less
 _LEAST_DRIFT_S, _FEWEST_FOR_DRIFT = 0.04, 12
 _MOVES_A_TRIAL_S = 1.0
+_TAP_S = 0.025  # two samples
 
 
-def check_leg_clocks(strides: pd.DataFrame, outages: Floats, are_files: bool, notes: Notes) -> bool:
+class Tapped(NamedTuple):
+    """How much later the right leg's sensor shows the taps that both got."""
+
+    site: str
+    offset_s: float
+    is_sure: bool  # one knock each may be a coincidence, but a like rhythm of several is none
+
+
+def tapped_offset(taps_s: dict[str, tuple[float, ...]]) -> Tapped | None:
+    for part in ("foot", "ankle"):
+        left, right = (taps_s.get(f"{side}_{part}", ()) for side in ("left", "right"))
+        if left and len(left) == len(right) and np.ptp(apart := np.subtract(right, left)) < _TAP_S:
+            offset_s = float(apart.mean())
+            return (
+                Tapped(f"right_{part}", offset_s, len(left) > 1) if abs(offset_s) > _TAP_S else None
+            )
+    return None
+
+
+def check_leg_clocks(
+    strides: pd.DataFrame, outages: Floats, are_files: bool, tapped: Tapped | None, notes: Notes
+) -> bool:
     """Return whether the clocks disagree. `are_files` if each leg came in a file of its own.
 
     `outages` are the times in which a leg had no data.
@@ -42,7 +66,18 @@ def check_leg_clocks(strides: pd.DataFrame, outages: Floats, are_files: bool, no
         )
         if min(len(left), len(right)) < _FEWEST_JUDGED:
             continue
-        if offset_s := _offset_s(left, right, outages) if are_files else None:
+        offset_s = _offset_s(left, right, outages) if are_files else None
+        flies = _walks_on_air(left, right).any() or _walks_on_air(right, left).any()
+        if tapped and (tapped.is_sure or flies or offset_s):
+            notes.doubt(
+                Code.CLOCKS_APART,
+                f"a tap of the sensors shows that the legs' clocks disagree, by "
+                f"{abs(tapped.offset_s):.3f} s. Step times are left empty",
+                Spoils.SCORES if abs(tapped.offset_s) > _MOVES_A_TRIAL_S else Spoils.NOTHING,
+                option=f"if they were tapped together, add to the offset as in --offset "
+                f"{tapped.site}:{-tapped.offset_s:.3f}",
+            )
+        elif offset_s:
             notes.doubt(
                 Code.CLOCKS_APART,
                 f"the legs' starts, stops and turns do not line up, so their clocks disagree: the "
@@ -53,7 +88,7 @@ def check_leg_clocks(strides: pd.DataFrame, outages: Floats, are_files: bool, no
                 option=f"that is too rough to show a limp by. Take the exact offset from a tap or "
                 f"a trigger, and give it as in --offset right_{part}:{-offset_s:.1f}",
             )
-        elif _walks_on_air(left, right).any() or _walks_on_air(right, left).any():
+        elif flies:
             notes.doubt(
                 Code.CLOCKS_APART,
                 "both feet seem to be in the air while walking, so the sensors' clocks disagree. "

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from footfall.errors import InputError
-from footfall.model.periods import Trial, with_own_names
+from footfall.model.periods import PERSON_AS_OPTIONS, Trial, with_own_names
 from footfall.model.records import Run
 from footfall.options import Options
 from footfall_edge.link import layout, packets
@@ -19,7 +19,7 @@ _ACTIONS = {
     packets.START_TRIAL: Action.START,
     packets.TOGGLE_TRIAL: Action.TOGGLE,
 }
-_AS_OPTIONS = {"age": "age", "sex": "sex", "back_height_m": "back_height", "course_m": "course"}
+_AS_OPTIONS = PERSON_AS_OPTIONS | {"course_m": "course"}
 _SAME_TRIAL_S = 0.25  # the time of a button's press moves a little as its hub's clock is fitted
 _ECHO_S = 0.3  # one trigger may be wired to several hubs
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from footfall.errors import InputError
+from footfall.model.periods import PERSON_AS_OPTIONS
 from footfall.model.sites import INPUT_NAMES
 from footfall.options import BY_SITE, READING, Options, flag
 from footfall_edge.detector.config import SITES
@@ -19,7 +20,7 @@ _FOR_ONE_SITE = {
     READING: "Put SITE: before a value for that site alone: --rate lower_back:60, "
     "--column left_foot:gyr_x=Wx."
 }
-PERSON_OPTIONS = ("age", "sex", "back_height")
+PERSON_OPTIONS = tuple(PERSON_AS_OPTIONS.values())
 HUB_OPTIONS = ("displacement", "turn_method")
 
 
@@ -95,7 +96,7 @@ def options_from(given: Namespace) -> Options:
 def person_in(given: Namespace) -> dict[str, Any]:
     """What was said of the participant, as a capture stores it."""
     options = options_from(given)
-    said = {"age": options.age, "sex": options.sex, "back_height_m": options.back_height}
+    said = {key: getattr(options, name) for key, name in PERSON_AS_OPTIONS.items()}
     return {key: value for key, value in said.items() if value is not None}
 
 

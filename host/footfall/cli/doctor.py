@@ -26,7 +26,7 @@ def run(given: Namespace) -> int:
     from footfall.deploy.install import restart
     from footfall.deploy.remote import probe
 
-    version = import_module("importlib.metadata").version("footfall")
+    version = import_module("footfall.version").version()
     say(f"Footfall {version}, Python {platform.python_version()}, {platform.platform()}")
     checks = show_checks(examine(given.port, probe(given.port), quick=False))
     if any(check.name == "start-up" and not check.fatal for check in checks):

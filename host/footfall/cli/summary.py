@@ -21,6 +21,9 @@ def print_summary(summary: Figures, trials: list[dict[str, Any]]) -> None:
         say("The capture is simulated.")
     if summary.get("withdrawn"):
         say("The record is withdrawn, and is in no list or comparison.")
+    if summary["freezes"]:
+        frozen = f"{figure(summary['frozen_s'], 0, 's')}, {figure(summary['frozen_pct'], 1, '%')}"
+        say(f"{counted(summary['freezes'], 'freeze')} of gait took {frozen} of the time.")
     if summary["measured_by"]:
         _print_walker(summary)
     if summary["legs"]:
@@ -52,8 +55,9 @@ def _print_walker(summary: Figures) -> None:
         say(f"{counted(summary['hesitations'], 'hesitation')} took {lost}.")
     if len(summary["activities"]) > 1:
         for name, own in summary["activities"].items():
-            figures = _listed(own, ("steps", *_WALKER, "height_m"))
-            say(f"{ACTIVITY_TITLES[name].capitalize()}: {figures}")
+            if own["steps"]:
+                figures = _listed(own, ("steps", *_WALKER, "height_m"))
+                say(f"{ACTIVITY_TITLES[name].capitalize()}: {figures}")
 
 
 def _print_legs(summary: Figures) -> None:
@@ -63,14 +67,17 @@ def _print_legs(summary: Figures) -> None:
         rows.append(["Turning strides (not in means)", *turning])
     say()
     show(table(["", *map(site_title, legs)], rows))
-    uneven = {k: v for k, v in (summary["asymmetry_pct"] or {}).items() if v is not None}
+    side = summary.get("affected_side")
+    asymmetries = summary["asymmetry_affected_pct" if side else "asymmetry_pct"] or {}
+    uneven = {k: v for k, v in asymmetries.items() if v is not None}
     known = [
         f"{METRICS[n].title.lower()} {figure(uneven[n], 1, '%')}"
         for n in ASYMMETRIES
         if n in uneven
     ]
     if known:
-        say("Left less right: " + ", ".join(known))
+        sense = f"Affected ({side}) less unaffected" if side else "Left less right"
+        say(f"{sense}: {', '.join(known)}")
     if "length_m" in uneven:
         say(f"Sensor check: stride lengths differ by {figure(abs(uneven['length_m']), 1, '%')}")
 

@@ -11,8 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from footfall.errors import FootfallError, OutputError
-from footfall.model import step_model
+from footfall.model import step_model, tables
+from footfall.output import files
+from footfall.output.workbook import workbook
 from footfall.pipeline.analyze import analyze
 from footfall.pipeline.results.output import check_destination
 from footfall.study.rows import Analysed
@@ -63,7 +67,21 @@ def _zipped(folder: Path, name: str) -> bytes:
         for path in sorted(folder.glob("*.*")):
             if path.suffix != ".html":
                 archive.write(path, f"{name}/{path.name}")
+        sheets = {table: _read_back(folder / f"{table}.csv") for table in tables.COLUMNS}
+        archive.writestr(
+            f"{name}/tables.xlsx",
+            workbook({k: v for k, v in sheets.items() if len(v) or k == "trials"}),
+        )
     return packed.getvalue()
+
+
+def _read_back(path: Path) -> pd.DataFrame:
+    """With each text as it was typed, without the apostrophe that made it safe in a CSV."""
+    texts = [
+        column for column in tables.COLUMNS[path.stem].split() if tables.type_of(column) == "string"
+    ]
+    table = pd.read_csv(path, converters=dict.fromkeys(texts, files.as_typed))
+    return table.replace("", None)
 
 
 class Analyses:

@@ -71,6 +71,8 @@ class OpenVisit:
             raise InputError("no hub is connected yet")
         if protocol.needs_back and "lower_back" not in sites:
             raise InputError("this test needs the hub on the lower back, which is not connected")
+        if protocol.needs_a_leg and not sites & set(LEG_SITES):
+            raise InputError("this test needs a hub on a foot or an ankle, and none is connected")
         course_m = course_m if protocol.course_m else None
         if course_m is not None and course_m < protocol.least_course_m:
             raise InputError(f"this test needs a course of at least {protocol.least_course_m:g} m")

@@ -10,6 +10,7 @@ class Protocol:
     course_m: float | None = None  # the usual one, for a test that has a course
     duration_s: float | None = None  # from the first movement
     needs_back: bool = False
+    needs_a_leg: bool = False
     least_course_m: float = 3  # in less, a walk is all turns
 
 
@@ -45,4 +46,11 @@ PROTOCOLS = {
     ),
     "walk-2min": Protocol("2MWT", _TIMED_WALK.format("two"), course_m=15, duration_s=120),
     "walk-6min": Protocol("6MWT", _TIMED_WALK.format("six"), course_m=30, duration_s=360),
+    "turn-360": Protocol(
+        "360 turn",
+        "At the tone, turn on the spot as quickly as you safely can: a whole turn one way, then a "
+        "whole turn the other way, and so on. Go on until you hear the last tone.",
+        duration_s=60,
+        needs_a_leg=True,
+    ),
 }

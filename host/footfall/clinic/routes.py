@@ -20,6 +20,7 @@ from starlette.staticfiles import StaticFiles
 from footfall.analysis.clinical.scoring import TESTS
 from footfall.bridge.correcting import Correction
 from footfall.errors import FootfallError, InputError, WhoseHubError
+from footfall.model.periods import PERSON_AS_OPTIONS
 
 from . import records
 from .desk import Desk
@@ -29,7 +30,7 @@ from .protocols import PROTOCOLS
 _REPORT_POLICY = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
 _OF_A_TRIAL = {"name": str, "test": str, "condition": str, "practice": bool}
 _OF_A_TRIAL |= {"course_m": float, "measured_m": float}
-_OF_A_PERSON = {"age": float, "sex": str, "back_height_m": float}
+_OF_A_PERSON = {key: str if key in ("sex", "affected_side") else float for key in PERSON_AS_OPTIONS}
 _OF_A_RECORD = _OF_A_PERSON | {"sides_swapped": bool, "is_withdrawn": bool, "note": str}
 _LONGEST_TEXT = 1000
 _DOUBLE_CLICK_S = 1.0

@@ -52,6 +52,17 @@ class Session:
         return replace(self, start_s=self.start_s - zero_s, end_s=self.end_s - zero_s)
 
 
+# The option that says the same as each of these fields of a Person.
+PERSON_AS_OPTIONS = {
+    "age": "age",
+    "sex": "sex",
+    "back_height_m": "back_height",
+    "affected_side": "affected_side",
+    "body_height_m": "body_height",
+    "weight_kg": "weight",
+}
+
+
 @dataclass(frozen=True)
 class Person:
     """What a capture was told of its participant, and of the record as a whole."""
@@ -59,6 +70,9 @@ class Person:
     age: float | None = None
     sex: str | None = None
     back_height_m: float | None = None
+    affected_side: str | None = None
+    body_height_m: float | None = None
+    weight_kg: float | None = None
     sides_swapped: bool = False  # each leg wore the other's hubs
     note: str = ""
     is_withdrawn: bool = False  # the record is in no list and no comparison

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from footfall.analysis.apps import app_records
 from footfall.analysis.legs.strides import reconstruct
+from footfall.analysis.legs.tremor import can_show_tremor, tremor_windows
 from footfall.analysis.plausibility import check_on_a_trunk
 from footfall.analysis.trunk.proposals import proposals
 from footfall.analysis.trunk.steps import seems_to_walk, trunk_steps
@@ -18,7 +20,7 @@ from footfall.model.detections import Detections
 from footfall.model.doubts import Code
 from footfall.model.flags import Flag, add_flag
 from footfall.model.notes import Notes
-from footfall.model.periods import Person, Session, Trial
+from footfall.model.periods import PERSON_AS_OPTIONS, Person, Session, Trial
 from footfall.model.records import Run, Timeline
 from footfall.model.tables import moments
 from footfall.options import HIGHEST_BACK_M, Options
@@ -37,6 +39,15 @@ class InputFindings:
     has_clock: bool = True  # without one, its times are counted from its own first row
     calendar: Calendar | None = None
     extremes: dict[str, dict[str, int]] = field(default_factory=dict)  # of markers, by leg
+    taps_s: tuple[float, ...] = ()  # knocks, by which loggers that were started apart are lined up
+
+    def later_by(self, seconds: float) -> "InputFindings":
+        return replace(
+            self,
+            span_s=(self.span_s[0] + seconds, self.span_s[1] + seconds),
+            detected=self.detected.counted_from(-seconds),
+            taps_s=tuple(tap_s + seconds for tap_s in self.taps_s),
+        )
 
 
 @dataclass(frozen=True)
@@ -55,13 +66,16 @@ class Declared:
 
     def completing(self, options: Options) -> Options:
         """The options, filled in with what the capture knows of the person."""
+        person = replace(self.person, back_height_m=_believable(self.person.back_height_m))
+        known = {
+            name: getattr(options, name) or getattr(person, key)
+            for key, name in PERSON_AS_OPTIONS.items()
+        }
         return replace(
             options,
             participant=self.details.get("participant") or options.participant,
             swap_sides=options.swap_sides or self.person.sides_swapped,
-            age=options.age or self.person.age,
-            sex=options.sex or self.person.sex,
-            back_height=options.back_height or _believable(self.person.back_height_m),
+            **known,
         )
 
 
@@ -77,9 +91,12 @@ class Findings:
     inputs: list[InputFindings]
     paths: tuple[Path, ...] = ()  # that were read, and which no result may overwrite
     declared: Declared = field(default_factory=Declared)
+    digests: list[dict[str, Any]] = field(default_factory=list)  # of all that was read
 
 
-def detections_in(name: str, run: Run, options: Options, notes: Notes) -> Detections:
+def detections_in(
+    name: str, run: Run, options: Options, notes: Notes, may_be_loose: bool = True
+) -> Detections:
     """The rows that one detector's records make. `name` is its file's or its hub's."""
     site, timeline = run.config.site, run.timeline
     gaps, stillness = run.all_gaps(), run.records(layout.STILLNESS)
@@ -91,13 +108,16 @@ def detections_in(name: str, run: Run, options: Options, notes: Notes) -> Detect
         gaps=gaps_table(site, edges_s, [gap.cause for gap in gaps]),
         stillness=gaps_table(site, still_s, "still"),
         new_postures=pd.DataFrame({"site": site, "time_s": timeline(postures)}),
+        app_records=app_records(run, notes),
     )
     if site in LEG_SITES:
+        watched = pd.DataFrame({"site": [site] * can_show_tremor(run)})
+        detected = replace(detected, tremor=tremor_windows(run), tremor_sites=watched)
         strides = reconstruct(run, options, notes)
         return detected if strides is None else replace(detected, strides=_timed(strides, timeline))
     is_back, moves, proposed = site == "lower_back", transitions(run), proposals(run)
     turns = _timed(trunk_turns(run), timeline)
-    check_on_a_trunk(name, site, proposed, moves, notes)
+    check_on_a_trunk(name, site, proposed, moves, may_be_loose, notes)
     steps = trunk_steps(run, proposed, moves)
     if is_back and steps.empty and seems_to_walk(proposed, moves):
         cause = "it rocks and bounces as in walking, but too irregularly for any step to be told"
@@ -118,7 +138,7 @@ def _timed(table: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
     return table.assign(clock_sd_s=np.interp(moments(table), timeline.times_s, timeline.clock_sd_s))
 
 
-def gaps_table(site: str, spans_s: Any, causes: str | list[str]) -> pd.DataFrame:
+def gaps_table(site: str | list[str], spans_s: Any, causes: str | list[str]) -> pd.DataFrame:
     start_s, end_s = np.asarray(spans_s, float).reshape(-1, 2).T
     return pd.DataFrame({"site": site, "start_s": start_s, "end_s": end_s, "cause": causes})
 

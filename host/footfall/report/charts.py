@@ -61,13 +61,8 @@ def path_from_above(results: Tables) -> Figure | None:
             zorder=1,
             label="Straight",
         )
-    turns = results.turns[results.turns["site"] == "lower_back"]
+    turns = results.turns[results.turns["site"].isin(("lower_back", "legs"))]
     middles = (turns["start_s"] + turns["end_s"]) / 2
-    if turns.empty:
-        middles = results.strides.loc[
-            results.strides["in_turn"].fillna(False) & (results.strides["site"] == site),
-            "heel_strike_s",
-        ]
     if 0 < len(middles) <= _MOST_MARKS:
         at = interpolate(middles.to_numpy(), times, places)
         axes.plot(*at.T, "o", color="black", markerfacecolor="none", markersize=12, label="Turn")

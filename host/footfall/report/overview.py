@@ -7,7 +7,16 @@ from footfall.analysis.measure.metrics import METRICS
 from footfall.model.tables import COLUMNS, Tables
 from footfall.output.text import duration
 
-_HEADLINES = ("strides", "steps", "distance_m", "speed_m_s", "range_pct", "cadence_steps_min")
+_HEADLINES = (
+    "freezes",
+    "frozen_s",
+    "strides",
+    "steps",
+    "distance_m",
+    "speed_m_s",
+    "range_pct",
+    "cadence_steps_min",
+)
 _MOST_TESTS = 20
 
 
@@ -32,7 +41,11 @@ def _title(results: Tables) -> str:
 
 def _figures(results: Tables) -> list[tuple[str, str]]:
     summary = results.summary
-    walker = summary if summary.get("measured_by") else summary.get("head_pose", {})
+    walker = (
+        summary
+        if summary.get("measured_by") or summary.get("freezes")
+        else summary.get("head_pose", {})
+    )
     found = [
         (METRICS[n].title, METRICS[n].with_unit(walker[n])) for n in _HEADLINES if walker.get(n)
     ]

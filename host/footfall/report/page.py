@@ -14,6 +14,7 @@ from footfall_edge.detector.config import LEG_SITES
 from . import charts, walks, week
 from .glossary import leg_rows
 from .html import css_text, inline, rendered
+from .timeline import timeline
 
 _MOST_ROWS = 40
 _MOST_SECTIONS = 20
@@ -25,8 +26,9 @@ def render(results: Tables) -> str:
     is_daily = bool(summary.get("week")) and summary["duration_s"] > _DAILY_LIFE_S
     upper = turns[~turns["site"].isin(LEG_SITES)]
     tables = {"trials": results.trials[_MOST_SECTIONS:], "gaps": results.gaps}
+    tables["freezes"] = results.freezes
     if not is_daily:
-        tables |= {"turns": upper if len(upper) else turns, "transitions": results.transitions}
+        tables |= {"turns": upper, "transitions": results.transitions}
     if not (is_daily or trials):
         tables |= {"straights": results.straights, "bouts": results.bouts}
     whole = summary | (summary.get("head_pose", {}) if not summary["measured_by"] else {})
@@ -39,6 +41,7 @@ def render(results: Tables) -> str:
         on_every_page=css_text(
             f"{who}, {summary.get('start_local', '')[:10] or 'date not recorded'}"
         ),
+        timeline=timeline(results),
         scores=[walks.score_card(trial) for trial in trials if trial["test"]][:_MOST_ROWS],
         trials=[_trial(results, i, trial) for i, trial in enumerate(trials[:_MOST_SECTIONS])],
         week=week.described(results) if is_daily else None,

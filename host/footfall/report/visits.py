@@ -1,11 +1,14 @@
-"""A page for one participant: every test, across the visits."""
+"""A page for one participant: every test and every walk, across the visits."""
 
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from footfall.analysis.clinical.norms import DETECTABLE_CHANGES
 from footfall.analysis.clinical.scoring import CHANGES_SOURCE, TESTS, ClinicalTest
+from footfall.analysis.measure.metrics import METRICS, Figures
+from footfall.model.labels import ACTIVITY_TITLES
 from footfall.output.text import figure
 
 from .html import css_text, inline, rendered
@@ -21,7 +24,13 @@ COLUMNS = [
     "score",
     "no_score_reason",
     "course_m",
+    "figures",
 ]
+_OF_A_WALK = (
+    *("speed_m_s", "cadence_steps_min", "length_m"),
+    *("stride_time_cv_pct", "swing_time_cv_pct", "length_cv_pct"),
+)
+_WALKS = ("", "walk-10m", "walk-2min", "walk-6min")
 
 
 def render_visits(participant: str, trials: pd.DataFrame, summary: dict[str, Any]) -> str:
@@ -38,6 +47,7 @@ def render_visits(participant: str, trials: pd.DataFrame, summary: dict[str, Any
             chart = inline(_chart(test, means), f"{title} by visit", f"test{len(tests)}")
             rows = _rows(test, own, means, visits)
             tests.append({"test": test, "title": title, "rows": rows, "chart": chart})
+            tests[-1]["detectable"] = DETECTABLE_CHANGES.get(name, [])
     dates = " to ".join(
         dict.fromkeys(filter(None, [min(visits, default=""), max(visits, default="")]))
     )
@@ -46,10 +56,59 @@ def render_visits(participant: str, trials: pd.DataFrame, summary: dict[str, Any
         participant=participant,
         visits=visits.to_dict(),
         tests=tests,
+        walks=_walks(counting),
         on_every_page=css_text(f"{participant}, {dates or 'dates not recorded'}"),
         source=CHANGES_SOURCE,
         summary=summary,
     )
+
+
+def _walks(trials: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table for each kind of walk, with a column for each time that it was walked."""
+    walks = trials[trials["test"].isin(_WALKS)].dropna(subset="figures")
+    walks = walks[walks["figures"].map(lambda own: bool(own["averaged"])).astype(bool)]
+    tables = []
+    for (test, condition), own in walks.groupby(["test", walks["condition"].map(str.casefold)]):
+        title = TESTS[str(test)].title if test else "Walking"
+        sides = {figures.get("affected_side") for figures in own["figures"]}
+        by_affected = len(sides) == 1 and all(sides)
+        rows = [
+            (
+                METRICS[n].heading,
+                [_within(f.get(n), f, n, METRICS[n].decimals) for f in own["figures"]],
+            )
+            for n in _OF_A_WALK
+        ]
+        key = "asymmetry_affected_pct" if by_affected else "asymmetry_pct"
+        uneven = [
+            _within((f[key] or {}).get("step_time_s"), f, "step_time_asymmetry_pct", 1)
+            for f in own["figures"]
+        ]
+        sense = "affected less unaffected" if by_affected else "left less right"
+        rows.insert(3, (f"Step-time asymmetry, {sense} (%)", uneven))
+        rows.append(("Measured by", [_source(figures) for figures in own["figures"]]))
+        headings = list(zip(own["visit"], own["trial"], strict=True))
+        tables.append(
+            {
+                "title": title + f", {condition}" * bool(condition),
+                "headings": headings,
+                "rows": rows,
+            }
+        )
+    return tables
+
+
+def _within(value: float | None, figures: Figures, name: str, decimals: int) -> str:
+    half = figures["confidence_95"].get(name)
+    return figure(value, decimals) + (
+        f" ± {figure(half, decimals)}" if value is not None and half else ""
+    )
+
+
+def _source(figures: Figures) -> str:
+    within = f", within about {figures['range_pct']:.0f} %" if figures["range_pct"] else ""
+    activity = "" if figures["activity"] == "level" else f", {ACTIVITY_TITLES[figures['activity']]}"
+    return figures["measured_by"].replace("_", " ") + within + activity
 
 
 def _rows(

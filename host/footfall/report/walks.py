@@ -18,7 +18,12 @@ from .html import inline
 _FEW = 6  # steady strides or steps
 _OFTEN = 0.2
 _SIDE_BY_SIDE = ("step_time_s", "stance_time_s", "swing_time_s", "strike_angle_deg")
-_ALSO_BY_LEG = ("step_length_m", "stride_time_cv_pct", "stride_time_cv_with_hesitations_pct")
+_ALSO_BY_LEG = (
+    "step_length_m",
+    "stride_time_cv_pct",
+    "swing_time_cv_pct",
+    "stride_time_cv_with_hesitations_pct",
+)
 _TUG_PHASES = {
     "rise_s": "Rise",
     "walk_out_s": "Walk out",
@@ -37,6 +42,8 @@ _PARTS = {
     "reaction_s": ('From "go" to the first movement', "s", 1),
     "course_m": ("Course", "m", 1),
     "lengths": ("Whole lengths", "", 0),
+    "whole_turns": ("Whole turns", "", 1),
+    "freezes": ("Freezes", "", 0),
     "rests": ("Rests", "", 0),
     "rest_s": ("Time resting", "s", 0),
 }
@@ -58,6 +65,7 @@ class Walk:
     cards: list[Card] = field(default_factory=list)
     basis: str = ""
     sides: list[tuple[Metric, str, str, str]] = field(default_factory=list)
+    side_headings: tuple[str, ...] = ("Left", "Right", "Left less right")
     sides_caveat: str = ""
     sides_chart: Markup = field(default_factory=Markup)
 
@@ -81,8 +89,13 @@ def described(
         )
         for n in names
     ]
+    if figures.get("freezes"):
+        lasted = f"{figures['frozen_s']:.0f} s in all, or {figures['frozen_pct']:.0f} % of the time"
+        cards.insert(0, Card("Freezes", str(figures["freezes"]), "", lasted))
     if (uneven := (figures["asymmetry_pct"] or {}).get("step_time_s")) is not None:
-        longer = f"the {'left' if uneven > 0 else 'right'} step takes longer" * (abs(uneven) >= 0.5)
+        side, affected = "left" if uneven > 0 else "right", figures.get("affected_side")
+        side += f" ({'' if side == affected else 'un'}affected)" * bool(affected)
+        longer = f"the {side} step takes longer" * (abs(uneven) >= 0.5)
         cards.append(
             Card("Step-time asymmetry", figure(abs(uneven), 0), "%", longer, caveats["sides"])
         )
@@ -104,6 +117,8 @@ def described(
     for sites in (["left_ankle", "right_ankle"], ["left_foot", "right_foot"]):
         if set(sites) <= figures["legs"].keys():
             walk.sides, pair = _sides(figures, sites), sites
+    if affected := figures.get("affected_side"):
+        walk.side_headings = f"Affected ({affected})", "Unaffected", "Affected less unaffected"
     if walk.sides:
         is_steady = (strides["phase"] == Phase.STEADY) & (
             strides["activity"] == figures["activity"]
@@ -150,10 +165,12 @@ def range_caveat(range_pct: float | None) -> str:
 
 
 def _sides(figures: Figures, sites: list[str]) -> list[tuple[Metric, str, str, str]]:
-    left, right = (figures["legs"][site]["straight"] for site in sites)
-    rows = []
-    for name in (*_SIDE_BY_SIDE, *_ALSO_BY_LEG[: 3 if figures["hesitations"] else 2]):
-        metric, uneven = METRICS[name], figures["asymmetry_pct"].get(name)
+    """The left leg comes first, or else the affected one."""
+    order = -1 if figures.get("affected_side") == "right" else 1
+    left, right = (figures["legs"][site]["straight"] for site in sites[::order])
+    rows, asymmetries = [], figures.get("asymmetry_affected_pct") or figures["asymmetry_pct"]
+    for name in (*_SIDE_BY_SIDE, *_ALSO_BY_LEG[: None if figures["hesitations"] else -1]):
+        metric, uneven = METRICS[name], asymmetries.get(name)
         if left[name] is None or right[name] is None:
             continue
         if name == "strike_angle_deg":
@@ -192,6 +209,8 @@ def _reference(trial: dict[str, Any]) -> str:
 
 def test_parts(trial: dict[str, Any]) -> dict[str, Any]:
     known = {name: value for name, value in trial.items() if not pd.isna(value) and value != ""}
+    if not known.get("freezes") and trial["test"] != "turn-360":
+        known.pop("freezes", None)  # a healthy person's report does not speak of them
     parts = [
         (t, figure(known[n], decimals, unit))
         for n, (t, unit, decimals) in _PARTS.items()

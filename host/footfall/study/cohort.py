@@ -7,7 +7,6 @@ from collections.abc import Callable
 from concurrent.futures import Executor, as_completed
 from contextlib import nullcontext, suppress
 from dataclasses import asdict, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Unpack
 
@@ -20,9 +19,11 @@ from footfall.model.notes import Notes
 from footfall.options import Options
 from footfall.output import files
 from footfall.pipeline.analyze import run_analysis
+from footfall.report import columns
+from footfall.version import version
 
 from .manifest import FILE_COLUMNS, Entry, read_manifest
-from .rows import Analysed, cohort_table, trials_table
+from .rows import Analysed, cohort_table, trials_table, typed_columns
 from .visits import write_participant_pages
 
 COHORT = "cohort.csv"
@@ -67,7 +68,7 @@ def run_study(
         *(Path(e.own[key]) for e in entries for key in FILE_COLUMNS if key in e.own),
     ]
     inputs += [manifest] if isinstance(manifest, Path) else []
-    files.check_writable(out, [COHORT, _TRIALS, _RECORD], _RECORD, inputs)
+    files.check_writable(out, [COHORT, _TRIALS, columns.FILE, _RECORD], _RECORD, inputs)
     jobs = {
         pool.submit(_analyse, entry, out.absolute() / entry.folder, options, report): entry
         for entry in entries
@@ -89,6 +90,10 @@ def run_study(
     with files.staged(out, record=_RECORD) as stage:
         files.write_csv(cohort, stage / COHORT, free_text=True)
         files.write_csv(trials, stage / _TRIALS, free_text=True)
+        written = {"cohort": cohort, "cohort_trials": trials}
+        names = {name: [str(files.inert(c)) for c in table] for name, table in written.items()}
+        described = columns.package(names, typed_columns(analysed, cohort))
+        files.write_record(described, stage / columns.FILE)
         if report:
             write_participant_pages(analysed, stage)
         files.write_record({"recordings": len(entries)}, stage / _RECORD)
@@ -108,7 +113,7 @@ def _analyse(entry: Entry, folder: Path, options: Options, report: bool) -> Anal
         if path.exists()
     ]
     signature = json.dumps(
-        [version("footfall"), asdict(options), report, entry.visit, len(paths), stamps],
+        [version(), asdict(options), report, entry.visit, len(paths), stamps],
         default=lambda value: value.to_json() if isinstance(value, pd.DataFrame) else str(value),
     )
     digest = hashlib.sha256(signature.encode()).hexdigest()

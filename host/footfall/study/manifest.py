@@ -20,7 +20,12 @@ _ID_HEADINGS = ("id", "recording", "name")
 _CAPTURE = "capture"
 _AS_OPTIONS = ("participant", "time_zone", "started_at")
 _SEXES = {"f": "female", "female": "female", "m": "male", "male": "male"}
+_SIDES = {"l": "left", "left": "left", "r": "right", "right": "right"}
+_NO_SIDE = ("none", "neither", "both", "bilateral", "na", "n/a", "-")
 _NUMBERS = {"back_height_m": "back_height", "course_m": "course"}
+_NUMBERS |= {"body_height_m": "body_height", "weight_kg": "weight"}
+_OFFSETS = {f"{site}_offset_s": site for site in INPUT_NAMES}
+_OWN = ("visit", "age", "sex", "affected_side", "offset", *_OFFSETS, *_NUMBERS, *_AS_OPTIONS)
 FILE_COLUMNS = {"trials_file": "trials", "step_model": "step_model"}  # and the option of each
 
 
@@ -28,6 +33,13 @@ def safe_name(name: str) -> str:
     """For a file or a folder, in whatever encoding this system names them."""
     encodable = name.encode(sys.getfilesystemencoding(), "backslashreplace")
     return re.sub(r"[^\w-]", "_", os.fsdecode(encodable))[:100]
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        raise InputError(f"{name} is {text!r}, which is no number") from None
 
 
 @dataclass(frozen=True)
@@ -43,10 +55,21 @@ class Entry:
         if "started_at" in own:
             own["started_at"] = as_iso(own["started_at"], self.starts)
         for key in self.own.keys() & _NUMBERS:
-            try:
-                own[_NUMBERS[key]] = float(self.own[key].replace(",", "."))
-            except ValueError:
-                raise InputError(f"{key} is {self.own[key]!r}, which is no number") from None
+            own[_NUMBERS[key]] = _number(key, self.own[key])
+        if (side := self.own.get("affected_side", "none").lower()) not in _NO_SIDE:
+            if side not in _SIDES:
+                raise InputError(
+                    f"affected_side is {side!r}: write left or right, or leave it empty"
+                )
+            own["affected_side"] = _SIDES[side]
+        offsets = {site: self.own[key] for key, site in _OFFSETS.items() if key in self.own}
+        for word in re.sub(r"\s*:\s*", ":", self.own.get("offset", "")).replace(";", " ").split():
+            site, _, offsets[site] = word.partition(":")
+            if site not in INPUT_NAMES:
+                raise InputError(f"offset is {word!r}: write it as in right_foot:0.25")
+        for site, text in offsets.items():
+            per_site = own.setdefault("per_site", dict(general.per_site or {}))
+            per_site[site] = {**per_site.get(site, {}), "offset": _number("the offset", text)}
         # Studies code these in many ways, and such a column is no reason to refuse a recording.
         if sex := _SEXES.get(self.own.get("sex", "").lower()):
             own["sex"] = sex
@@ -105,7 +128,7 @@ def read_manifest(source: Path | pd.DataFrame, notes: Notes) -> list[Entry]:
                 name = cell
             elif key not in (*INPUT_NAMES, _CAPTURE):
                 details[heading] = cell
-                if cell and key in ("visit", "age", "sex", *_NUMBERS, *FILE_COLUMNS, *_AS_OPTIONS):
+                if cell and key in (*_OWN, *FILE_COLUMNS):
                     own[key] = str((base / cell).absolute()) if key in FILE_COLUMNS else cell
             elif cell:
                 names = [cell] if (base / cell).exists() else cell.split("+")

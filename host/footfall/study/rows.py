@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from footfall.analysis.measure.freezing import OF_FREEZES
 from footfall.analysis.measure.metrics import Figures
 from footfall.analysis.measure.walker import COMPARED, LEG_MEANS, OF_LEGS
 from footfall.model import tables
@@ -81,6 +82,12 @@ def cohort_table(analysed: list[tuple[Entry, Analysed]]) -> pd.DataFrame:
     return pd.concat([figures[["id"]], described, figures.drop(columns="id")], axis=1)
 
 
+def typed_columns(analysed: list[tuple[Entry, Analysed]], cohort: pd.DataFrame) -> set[str]:
+    """The manifest's own. One that shares a name with a figure was renamed."""
+    headings = {heading for entry, _ in analysed for heading in entry.details}
+    return {heading for heading in headings if f"manifest_{heading}" not in cohort}
+
+
 def trials_table(analysed: list[tuple[Entry, Analysed]]) -> pd.DataFrame:
     """A row for each trial of each recording, after that recording's row of the manifest."""
     names, rows = tables.COLUMNS["trials"].split(), []
@@ -104,6 +111,7 @@ def _of_recording(summary: Figures) -> dict[str, Any]:
         row[f"{site}_steps"] = summary["trunk"].get(site, {}).get("steps", 0)
     row |= {f"head_pose_{name}": value for name, value in summary.get("head_pose", {}).items()}
     week = summary.get("week", {})
+    week = {f"daily_{k}" if k in OF_FREEZES else k: value for k, value in week.items()}
     row |= {name: value for name, value in week.items() if week["valid_days"] or "days" in name}
     return row | _doubts(summary)
 
@@ -121,11 +129,19 @@ def _of_trial(summary: Figures, trial: Figures) -> dict[str, Any]:
 
 
 def _of_walking(figures: Figures) -> dict[str, Any]:
-    row = {name: figures[name] for name in ("duration_s", *OF_LEGS, "activity", "measured_by")}
+    row = {name: figures[name] for name in ("duration_s", *OF_LEGS, *OF_FREEZES)}
+    row |= {name: figures[name] for name in ("activity", "measured_by")}
     for name in COMPARED:
         row[f"{name.rpartition('_')[0]}_asymmetry_pct"] = (figures["asymmetry_pct"] or {}).get(name)
     for site, leg in figures["legs"].items():
         row |= {f"{site}_{name}": leg[name] for name in ("strides", "distance_m")}
         means = leg["straight"] | {"averaged": leg["straight"]["strides"]}
         row |= {f"{site}_{name}": means[name] for name in LEG_MEANS}
+    if figures.get("affected_side"):
+        row["affected_side"], uneven = figures["affected_side"], figures["asymmetry_affected_pct"]
+        for name in COMPARED:
+            row[f"{name.rpartition('_')[0]}_asymmetry_affected_pct"] = (uneven or {}).get(name)
+        for leg in ("affected", "unaffected"):
+            means = figures[leg] or {}
+            row |= {f"{leg}_{name}": means.get(name) for name in LEG_MEANS if name != "averaged"}
     return row

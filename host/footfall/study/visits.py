@@ -1,11 +1,13 @@
-"""Gather each participant's tests across their visits."""
+"""Gather each participant's tests and walks across their visits."""
 
 import re
 from collections import defaultdict
-from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+
+from footfall.version import version
 
 from .manifest import Entry, safe_name
 from .rows import Analysed
@@ -30,14 +32,19 @@ def write_participant_pages(analysed: list[tuple[Entry, Analysed]], folder: Path
 def participant_page(participant: str, visits: list[tuple[str, Analysed]]) -> str:
     from footfall.report.visits import COLUMNS, render_visits
 
-    rows: list[dict[str, str]] = []
+    rows: list[dict[str, Any]] = []
     for name, own in visits:
         visit = {"visit": name, "date": own.summary.get("start_local", "")[:10]}
-        rows += [trial | visit for trial in own.trials] or [visit]
+        whole = own.summary | {"trial": "", "test": "", "condition": ""}
+        is_a_walk = own.summary.get("measured_by") and not own.summary.get("week", {}).get(
+            "valid_days"
+        )
+        walks = own.trials or [whole] * bool(is_a_walk)
+        rows += [walk | visit | {"figures": walk} for walk in walks] or [visit]
     trials = pd.DataFrame(rows, columns=COLUMNS)
     trials["score"] = pd.to_numeric(trials["score"])
     is_simulated = any(own.summary.get("simulated") for _, own in visits)
-    about = {"footfall": version("footfall"), "simulated": is_simulated}
+    about = {"footfall": version(), "simulated": is_simulated}
     return render_visits(participant, _in_order(trials), about)
 
 

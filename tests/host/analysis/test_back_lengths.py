@@ -10,7 +10,7 @@ import footfall
 from footfall.model.records import Run
 from footfall_edge.link import layout
 from footfall_sim import Sensor, Simulation, Walk, Walker
-from support import said
+from support import codes, said
 
 SENSOR = Sensor(rate_hz=52, mounting_deg=(0, 0, 0))
 
@@ -47,7 +47,7 @@ def test_the_general_model_is_within_its_range_and_warns_of_a_wide_one(speed):
     results = footfall.analyze(back(walking(speed)), back_height=1.0)
     found, range_pct = results.summary["speed_m_s"], results.summary["range_pct"]
     assert abs(found - speed) < found * range_pct / 100
-    assert ("For a step model of their own" in said(results)) == (range_pct > 20)
+    assert ("wide_range" in codes(results)) == (range_pct > 20)
     assert results.bouts["range_pct"][0] == pytest.approx(range_pct, abs=0.01)
 
 

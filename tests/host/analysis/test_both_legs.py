@@ -75,7 +75,7 @@ def test_no_speed_is_given_from_the_few_lengths_that_remain():
     results = footfall.analyze({"markers": markers})
     assert results.strides["length_m"].notna().any()
     assert results.summary["speed_m_s"] is None
-    assert "most lengths are withheld" in said(results)
+    assert "gives no speed, mean length or distance" in said(results)
 
 
 def test_no_step_time_is_taken_from_the_other_legs_vague_contact(feet):

@@ -117,7 +117,7 @@ def test_the_10_m_walk_is_timed_over_its_middle():
 def test_the_10_m_walk_from_the_back_needs_its_height():
     walker = Walker((Walk(10),), speed_m_s=1.0, cadence=100)
     assert trial("10MWT", walker, BACK)["score"] == pytest.approx(1.0, abs=0.07)
-    assert "give --back-height" in trial("10MWT", walker, BACK, back_height=None)["no_score_reason"]
+    assert "the back's height" in trial("10MWT", walker, BACK, back_height=None)["no_score_reason"]
 
 
 def test_a_gap_counts_for_as_long_as_the_test_runs_though_its_trial_was_stopped_early():

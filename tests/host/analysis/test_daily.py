@@ -91,7 +91,10 @@ def test_a_day_is_valid_with_over_twelve_waking_hours_of_wear():
             "range_pct",
         ]
     )
-    table = days.days_table(bouts, days.hours_table(bouts, worn, calendar, (0, 47 * H)), None)
+    hours = days.hours_table(bouts, worn, calendar, (0, 47 * H))
+    assert not days.days_table(bouts, hours, None)["valid"].any()  # nobody walked
+    bouts = pd.concat([bouts, pd.DataFrame({"date": hours["date"].unique(), "counted": True})])
+    table = days.days_table(bouts.infer_objects().assign(duration_s=20.0), hours, None)
     assert table["worn_h"].tolist() == pytest.approx([16, 19.5])
     assert table["valid"].tolist() == [True, False]
     assert days.week_figures(table)["worn_h"] == pytest.approx(16)

@@ -71,7 +71,7 @@ def test_standing_and_nodding_give_no_steps():
     rows[:, 1:4] += np.random.default_rng(0).normal(0, 0.001, (len(rows), 3))
     results = footfall.analyze({"head_pose": rows}, angle_unit="deg")
     assert results.steps.empty
-    assert "no walking was found in head_pose" in results.summary["warnings"]
+    assert "head_pose: no walking was found" in results.summary["warnings"]
     assert (
         len(footfall.analyze({"head_pose": rows}, angle_unit="deg", step_method="published").steps)
         > 10

@@ -96,7 +96,10 @@ def test_clocks_that_disagree_are_told_from_a_limp(limp, ahead_s, disagree):
     feet["right_foot"]["time (s)"] += ahead_s
     results = footfall.analyze(feet)
     assert ("clocks disagree" in said(results)) == disagree
-    assert (results.summary["double_support_pct"] is None) == disagree
+    in_step = footfall.analyze({site: walker.imu(site) for site in FEET}).summary
+    assert results.summary["double_support_pct"] == pytest.approx(
+        in_step["double_support_pct"], abs=1
+    )
     assert (results.summary["asymmetry_pct"]["step_time_s"] is None) == disagree
 
 

@@ -94,7 +94,7 @@ def test_a_leg_that_swings_without_walking_gives_no_strides(hz, degrees, travel_
     if hz > 1:  # from the gyro alone, only the recording's edges can pass for strides
         gyro_only = footfall.analyze({"left_ankle": rows[:, [0, 4, 5, 6]]}, gyr_unit="deg/s")
         assert len(gyro_only.strides) <= 2
-    assert "no walking was found in left_ankle" in results.summary["warnings"]
+    assert "left_ankle: no walking was found" in results.summary["warnings"]
 
 
 def test_without_an_accelerometer_there_are_contacts_and_no_lengths(walker, foot):
@@ -115,7 +115,7 @@ def test_peaks_that_a_narrow_gyro_cut_off_are_rebuilt_and_flagged(walker):
 def test_lengths_from_a_gyro_far_too_narrow_come_with_a_warning(walker):
     recording = walker.imu("left_foot", Sensor(gyro_range_deg_s=250, mounting_deg=(0, 0, 0)))
     warnings = footfall.analyze({"left_foot": recording}).summary["warnings"]
-    assert any("tend to be short: choose a wider range" in warning for warning in warnings)
+    assert any("Choose a wider" in warning for warning in warnings)
 
 
 def test_lost_and_repeated_rows_do_not_shift_time(walker, foot):

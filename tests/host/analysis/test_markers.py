@@ -71,7 +71,7 @@ def test_short_gaps_are_bridged_and_long_ones_flagged(there_and_back):
 def test_standing_gives_empty_tables_and_says_so():
     results = footfall.analyze({"markers": Walker((Stop(10),)).markers(30, noise_m=(0.02, 0.02))})
     assert results.strides.empty
-    assert results.summary["warnings"] == ["no walking was found in markers"]
+    assert results.summary["warnings"] == ["markers: no walking was found"]
 
 
 def test_a_swing_cut_off_by_the_end_is_no_stride(there_and_back):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from footfall.analysis.measure.freezing import OF_FREEZES
 from footfall.analysis.measure.metrics import METRICS, measure
 from footfall.analysis.measure.rows import rows_of
 from footfall.model.tables import completed
@@ -36,6 +37,7 @@ def cv_pct(*values):
 
 
 EXPECTED = {
+    "swing_time_cv_pct": 0,
     "strides": 6,
     "steps": 12,
     "range_pct": None,
@@ -70,11 +72,13 @@ EXPECTED = {
 
 def measured(spans):
     strides = pd.DataFrame(STRIDES).assign(
-        site="left_foot", share=1.0, length_share=1.0, turning=False,
+        site="left_foot", share=1.0, length_share=1.0, unmeasured_share=0.0, turning=False,
         toe_off_s=np.arange(6.0), heel_strike_s=np.arange(6) + 0.4,
     )  # fmt: skip
     rows = rows_of(completed("strides", strides), np.array(spans, float))
-    return measure(rows.averaging(rows.main_activity()).with_fair_lengths(), METRICS)
+    return measure(
+        rows.averaging(rows.main_activity()).with_fair_lengths(), METRICS.keys() - set(OF_FREEZES)
+    )
 
 
 def test_each_metric_has_its_value():

@@ -48,7 +48,7 @@ def test_without_its_height_lengths_are_empty_and_a_note_says_what_to_give(back)
 
 def test_feet_speak_for_the_walker_when_they_are_worn(back):
     feet = {site: WALKER.imu(site) for site in ("left_foot", "right_foot")}
-    both = footfall.analyze(feet | {"lower_back": back}, back_height=1.4).summary
+    both = footfall.analyze(feet | {"lower_back": back}, back_height=1.3).summary
     assert both["speed_m_s"] == footfall.analyze(feet).summary["speed_m_s"]
 
 

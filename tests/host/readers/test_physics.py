@@ -6,7 +6,7 @@ import pytest
 
 import footfall
 from footfall_sim import Sensor, Walk, Walker
-from support import advice_in, said, worst
+from support import advice_in, codes, said, worst
 
 GYRO = [f"gyr_{axis} (deg/s)" for axis in "xyz"]
 
@@ -35,8 +35,6 @@ def lengths(foot):
 @pytest.mark.parametrize(
     ("cause", "spoil"),
     [
-        ("gyro's scale", lambda gyro: gyro / 2),
-        ("gyro's scale", lambda gyro: gyro * 4),
         ("disagree or are mirrored", lambda gyro: -gyro),
         ("disagree or are mirrored", lambda gyro: gyro[:, [1, 0, 2]]),
         ("disagree or are mirrored", lambda gyro: gyro * [1, 1, -1]),
@@ -48,6 +46,13 @@ def test_a_gyro_that_contradicts_the_accelerometer(foot, lengths, following_advi
     told, mended = following_advice(spoiled)
     assert cause in told
     assert worst(mended - lengths) < 0.005
+
+
+@pytest.mark.parametrize("factor", [0.5, 4])
+def test_a_gyro_converted_with_the_wrong_range_is_mended(foot, lengths, factor):
+    results = footfall.analyze({"left_foot": foot.assign(**dict((foot[GYRO] * factor).items()))})
+    assert codes(results) == {"gyro_scale_mended"}
+    assert worst(results.strides["length_m"] - lengths) < 0.005
 
 
 @pytest.mark.parametrize(("column", "names"), [("Device Name", ["WT A", "WT B"]), ("kind", [7, 8])])
@@ -82,7 +87,9 @@ def test_held_samples_are_refused_or_warned_of_by_their_true_rate(walker):
     ("worn", "given"), [("left_foot", "lower_back"), ("lower_back", "left_foot")]
 )
 def test_a_signal_from_another_site(walker, worn, given):
-    assert "Check the site" in said(footfall.analyze({given: walker.imu(worn)}))
+    results = footfall.analyze({given: walker.imu(worn)})
+    assert codes(results) == {"wrong_site"}
+    assert len(results.strides) == len(results.trunk_steps) == 0
 
 
 @pytest.mark.parametrize("site", ["left_foot", "right_ankle", "lower_back", "head"])

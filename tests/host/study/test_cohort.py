@@ -77,7 +77,7 @@ def test_each_trial_of_a_capture_is_a_row_and_a_participant_has_a_page(tmp_path,
     (tmp_path / "study.csv").write_text(rows)
     words = ("--out", tmp_path / "out", "--jobs", 1)
     status, told = footfall_command("batch", tmp_path / "study.csv", *words)
-    assert (status, "a: trial TUG has no score" in told) == (0, True)
+    assert (status, "no_score" in told) == (0, True)
     walks = pd.read_csv(tmp_path / "out/cohort.csv").query("trial == '10MWT'")
     assert walks["distance_m"].tolist() == pytest.approx([10, 10], abs=0.1)
     assert walks["score"].tolist() == pytest.approx([0.8, 1.0], abs=0.02)

@@ -16,6 +16,7 @@ Reducer = Callable[[Rows], Floats]
 
 # Which rows a metric takes.
 ALL, STEADY, WITH_HESITATIONS = "all", "steady", "steady and hesitant"
+FREEZES = "freezes"
 _FEWEST_FOR_VARIABILITY = 3
 _MOST_UNMEASURED = 0.05  # of the strides; with more, a distance would be too short
 
@@ -31,11 +32,18 @@ def _percent_of_stride(column: str) -> Reducer:
 def _cv_pct(column: str, weight: str = "share") -> Reducer:
     def reduce(rows: Rows) -> Floats:
         values = np.where(rows[weight] > 0, rows[column], np.nan)
+        # Each leg varies about its own mean, so that a limp does not pass for variability.
+        deviations, legs = np.full(len(values), np.nan), np.zeros(rows.groups)
+        for site in np.unique(rows["site"]):
+            own = np.where(rows["site"] == site, values, np.nan)
+            deviations = np.fmax(
+                deviations, np.abs(own - rows.ratio(own, 1, own * 0 + 1)[rows.group])
+            )
+            legs += rows.count(~np.isnan(own)) > 0
         count = rows.count(~np.isnan(values))
-        count = np.where(count < _FEWEST_FOR_VARIABILITY, np.nan, count)
-        mean = rows.total(values) / count
-        variance = rows.total((values - mean[rows.group]) ** 2) / (count - 1)
-        return 100 * np.sqrt(variance) / mean
+        count = np.where(count - legs + 1 < _FEWEST_FOR_VARIABILITY, np.nan, count)
+        variance = rows.total(deviations**2) / (count - legs)
+        return 100 * np.sqrt(variance) / (rows.total(values) / count)
 
     return reduce
 
@@ -103,6 +111,16 @@ METRICS = {
         "Time lost hesitating", "s", 1, ALL,
         lambda rows: rows.count(rows["lost_s"] * rows["share"]),
         "How much longer the hesitant strides took than those around them."),
+    "freezes": Metric(
+        "Freezes", "", 0, FREEZES, lambda rows: rows.total(rows["freezes"]),
+        "Episodes of freezing of gait. Empty without a leg's IMU."),
+    "frozen_s": Metric(
+        "Time frozen", "s", 1, FREEZES, lambda rows: rows.total(rows["frozen_s"]),
+        "How long they lasted in all."),
+    "frozen_pct": Metric(
+        "Share of time frozen", "%", 1, FREEZES,
+        lambda rows: 100 * rows.ratio(rows["frozen_s"], rows["watched_s"], np.ones(rows.groups)),
+        "The same, over the time for which a leg was recorded."),
     "averaged": Metric(
         "Steady, in the means", "", 0, STEADY, lambda rows: rows.count(rows["counts"]),
         "How many strides or steps the means stand on."),
@@ -159,6 +177,9 @@ METRICS = {
     "stride_time_cv_pct": Metric(
         "Time variability", "%", 1, STEADY, _cv_pct("stride_time_s"),
         "The standard deviation of stride time, over its mean."),
+    "swing_time_cv_pct": Metric(
+        "Swing variability", "%", 1, STEADY, _cv_pct("swing_time_s"),
+        "The standard deviation of swing time, over its mean."),
     "stride_time_cv_with_hesitations_pct": Metric(
         "Time variability with hesitations", "%", 1, WITH_HESITATIONS, _cv_pct("stride_time_s"),
         "The same, with the hesitant strides left in."),
@@ -168,7 +189,7 @@ METRICS = {
 
 def measure(rows: Rows, names: Iterable[str]) -> list[Figures]:
     """These metrics, for each group. What cannot be measured is None."""
-    taken = {ALL: rows, STEADY: rows.where(rows["steady"])}
+    taken = {ALL: rows, FREEZES: rows, STEADY: rows.where(rows["steady"])}
     found: list[Figures] = [{} for _ in range(rows.groups)]
     for name in names:
         metric = METRICS[name]

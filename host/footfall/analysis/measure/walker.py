@@ -13,7 +13,9 @@ from footfall.model.labels import Activity
 from footfall.model.tables import moments
 from footfall_edge.detector.config import LEG_SITES
 
-from .metrics import ALL, METRICS, Figures, measure
+from .freezing import of_freezes
+from .intervals import half_widths
+from .metrics import ALL, FREEZES, METRICS, Figures, measure
 from .rows import Rows, activity_names, members, rows_of
 
 ALWAYS = np.array([[-np.inf, np.inf]])
@@ -21,10 +23,13 @@ _OF_EVERY_WALKER = (
     *("distance_m", "speed_m_s", "cadence_steps_min", "length_m"),
     *("averaged", "hesitations", "hesitation_s", "range_pct"),
 )
-OF_LEGS = ("strides", "strides_without_length", *_OF_EVERY_WALKER, "double_support_pct")
+OF_LEGS = (
+    *("strides", "strides_without_length", *_OF_EVERY_WALKER, "double_support_pct"),
+    *("stride_time_cv_pct", "length_cv_pct", "swing_time_cv_pct"),
+)
 _OF_STEPS = ("steps", *_OF_EVERY_WALKER, "step_length_m", "stride_time_s", "stride_time_cv_pct")
 _LEG_TOTALS = ("strides", "strides_without_length", "distance_m", "longest_stride_m")
-LEG_MEANS = tuple(name for name, metric in METRICS.items() if metric.rows != ALL)
+LEG_MEANS = tuple(name for name, metric in METRICS.items() if metric.rows not in (ALL, FREEZES))
 COMPARED = (
     *("length_m", "stride_time_s", "stance_time_s", "swing_time_s"),
     *("step_time_s", "single_support_s", "step_length_m"),
@@ -35,7 +40,7 @@ _ALONE = 0.75  # a stride with a greater `share` was taken while the other leg h
 def summarise(detected: Detections, has_headset: bool) -> Figures:
     """The whole recording, with its bouts and its other activities."""
     strides, turns = detected.strides, detected.turns
-    (figures,) = of_spans(replace(detected, steps=detected.steps[:0]), ALWAYS)
+    (figures,) = _in_full(replace(detected, steps=detected.steps[:0]), ALWAYS)
     walked = walking_rows(detected)
     spans, extents = bout_spans(walked)
     figures["bouts"] = [
@@ -72,17 +77,31 @@ def of_spans(detected: Detections, spans: Floats) -> list[Figures]:
     return figures
 
 
+def _in_full(detected: Detections, spans: Floats) -> list[Figures]:
+    """With freezes and confidence intervals, which a week's thousands of bouts do without."""
+    figures = of_spans(detected, spans)
+    sources = {"legs": detected.strides, "lower_back": detected.back_steps}
+    for source, table in (sources | {"head_pose": detected.steps}).items():
+        if any(own["measured_by"] == source for own in figures):
+            rows = rows_of(table, spans)
+            widths = half_widths(rows.averaging(rows.main_activity()), figures)
+            for own, width in zip(figures, widths, strict=True):
+                own |= {"confidence_95": width} if own["measured_by"] == source else {}
+    return [own | frozen for own, frozen in zip(figures, of_freezes(detected, spans), strict=True)]
+
+
 def headlines(detected: Detections, spans: Floats, sees_turns: bool) -> list[Figures]:
     """The figures of each trial or session, with its turns and its step-time asymmetry on top."""
     counts = np.bincount(
-        members(moments(detected.back_turns), spans)[1], minlength=len(spans)
+        members(moments(detected.walkers_turns), spans)[1], minlength=len(spans)
     ).tolist()
+    sees_turns |= bool(detected.strides["heading_change_deg"].notna().any() or len(detected.tremor))
     return [
         {"steps": None}
         | figures
         | {"step_time_asymmetry_pct": (figures["asymmetry_pct"] or {}).get("step_time_s")}
         | {"turns": count if sees_turns else None}
-        for figures, count in zip(of_spans(detected, spans), counts, strict=True)
+        for figures, count in zip(_in_full(detected, spans), counts, strict=True)
     ]
 
 

@@ -34,6 +34,8 @@ _COLUMNS = {
         "turns": "*",
         "rotations": "*",
         "transitions": "lean_deg",
+        "tremor": "*",
+        "tremor_sites": "*",
     },
     Spoils.DIRECTIONS: {"strides": "heading_change_deg", "turns": "angle_deg", "path": "*"},
     Spoils.STRIDE_TIMES: {
@@ -45,7 +47,8 @@ _COLUMNS = {
     Spoils.CONTACTS: {"strides": f"stance_time_s swing_time_s unclocked_support_s {_SUPPORTS}"},
     Spoils.BETWEEN_LEGS: {"strides": _SUPPORTS},
     Spoils.ROWS: dict.fromkeys(
-        ("strides", "trunk_steps", "turns", "rotations", "transitions"), "*"
+        ("strides", "trunk_steps", "turns", "rotations", "transitions", "tremor", "tremor_sites"),
+        "*",
     ),
 }
 

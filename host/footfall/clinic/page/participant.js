@@ -11,6 +11,9 @@ export function fillPerson(fields, person, spared = new Set()) {
   const values = {
     age: person.age,
     sex: person.sex,
+    affected_side: person.affected_side,
+    body_height_cm: person.body_height_m && Math.round(1000 * person.body_height_m) / 10,
+    weight_kg: person.weight_kg,
     back_height_cm: person.back_height_m && Math.round(1000 * person.back_height_m) / 10,
   };
   for (const [name, value] of Object.entries(values)) if (!spared.has(name)) fields[name].value = value ?? "";
@@ -20,8 +23,15 @@ export const personNamed = (typed) =>
   people.find((person) => person.participant.toLowerCase() === typed.trim().toLowerCase());
 
 export function personIn(fields) {
-  const heightCm = numberIn(fields.back_height_cm);
-  return { age: numberIn(fields.age), sex: fields.sex.value, back_height_m: heightCm && heightCm / 100 };
+  const metresIn = (field) => numberIn(field) && numberIn(field) / 100;
+  return {
+    age: numberIn(fields.age),
+    sex: fields.sex.value,
+    affected_side: fields.affected_side.value,
+    back_height_m: metresIn(fields.back_height_cm),
+    body_height_m: metresIn(fields.body_height_cm),
+    weight_kg: numberIn(fields.weight_kg),
+  };
 }
 
 function recognise() {

@@ -154,8 +154,9 @@ export function showVisit(newState) {
 
 export function setUpVisit(knownTests) {
   tests = knownTests;
-  for (const [test, { title, needs_back }] of Object.entries(tests)) {
-    const needs = element("small", {}, needs_back ? "With the back hub" : "With any hub");
+  for (const [test, { title, needs_back, needs_a_leg }] of Object.entries(tests)) {
+    const hubs = needs_back ? "With the back hub" : needs_a_leg ? "With a leg's hub" : "With any hub";
+    const needs = element("small", {}, hubs);
     byId("tests").append(element("button", { onclick: () => choose(test) }, title, needs));
   }
   briefing.addEventListener("submit", (event) => {

@@ -66,6 +66,7 @@ def _of_site(capture: CaptureContents, site: str, options: Options, notes: Notes
         "packets": sum(hub_run.packets for hub_run in boots),
         "records_lost": sum(hub_run.run.lost_records for hub_run in boots),
         "hub": last.boot.hub,
+        "firmware": last.boot.settings.get("firmware"),
         "chip": last.boot.settings.get("chip"),
         "rate_hz": last.run.timeline.rate_hz,
         "duration_s": last.end_s - hub_runs[0].start_s,

@@ -14,7 +14,9 @@ from footfall.model.tables import joined
 from footfall.options import Options
 from footfall.pipeline.findings import InputFindings, detections_in, gaps_table, one_after_another
 from footfall.readers.imu.recording import ImuRecording, recordings_in
+from footfall.readers.table.clocks import check_rate
 from footfall.readers.table.reader import Progress, open_table, read_head, silently
+from footfall_edge.detector.config import SITES
 
 from .replay import replay
 
@@ -27,6 +29,11 @@ def detect_in_input(
 ) -> InputFindings:
     its_notes = Notes()
     findings = _detect(site, sources, options, its_notes, progress)
+    if site not in SITES:
+        check_rate(findings.facts["source"], findings.facts["rate_hz"], options.at(site), its_notes)
+    if offset_s := options.at(site).offset:
+        findings = findings.later_by(offset_s)
+        its_notes.raised = [doubt.counted_from(-offset_s) for doubt in its_notes.raised]
     notes.take(its_notes, site)
     return findings
 
@@ -63,12 +70,17 @@ def _in_turn(parts: list[InputFindings]) -> InputFindings:
 def detect_in_imu(
     site: str, recording: ImuRecording, options: Options, notes: Notes, progress: Progress
 ) -> InputFindings:
-    detected = detections_in(
-        recording.name, replay(recording, site, options, progress), options, notes
-    )
+    run = replay(recording, site, options, progress)
+    detected = detections_in(recording.name, run, options, notes, not recording.swings)
     span_s = recording.start_s, recording.end_s
     return InputFindings(
-        site, span_s, recording.facts(), detected, recording.has_clock, recording.calendar
+        site,
+        span_s,
+        recording.facts(),
+        detected,
+        recording.has_clock,
+        recording.calendar,
+        taps_s=tuple(recording.taps_s()),
     )
 
 

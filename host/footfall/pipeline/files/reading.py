@@ -29,6 +29,8 @@ def read(inputs: Inputs, options: Options) -> Sources:
     sources = resolve(inputs)
     for site in {*(options.per_site or {}), *(options.calibration or {})} - sources.keys():
         raise InputError(f"an option is given for {site}, which is not among the inputs")
+    if options.offset:
+        raise InputError("--offset shifts one site's times: give it as in --offset right_foot:0.25")
     if options.session:
         raise InputError("--session is for captures; for files, give --start and --end")
     return sources

@@ -41,6 +41,7 @@ def check_rows(labelled: Labelled, notes: Notes) -> None:
     hint = ", though other sensors saw some. Check that it was worn there" if walked else ""
     walked |= {"markers"} if len(strides) else set()
     walked |= {"neck", "head"} | set(detected.transitions["site"].unique())  # not only for steps
+    walked |= set(detected.tremor_sites["site"]) if len(detected.freezes) else set()
     for site in inputs:
         if site not in walked:
             notes.doubt(Code.NO_WALKING, f"no walking was found{hint}", site=site)
@@ -60,6 +61,12 @@ def check_rows(labelled: Labelled, notes: Notes) -> None:
 def check_figures(
     labelled: Labelled, figures: Figures, bouts: pd.DataFrame, days: pd.DataFrame, notes: Notes
 ) -> None:
+    if figures["freezes"]:
+        notes.assume(
+            "freezes are found from the legs alone, and about a quarter of the frozen time is "
+            "missed in turning, and over half in walking. A freeze in which the legs do not move "
+            "cannot be told from standing"
+        )
     if figures["activity"] not in (None, Activity.LEVEL):
         title = ACTIVITY_TITLES[figures["activity"]]
         notes.doubt(

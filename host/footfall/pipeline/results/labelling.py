@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from footfall.analysis import leg_shares
 from footfall.analysis.both_legs import with_both_legs
 from footfall.analysis.label.rows import label_steps, label_strides
-from footfall.analysis.leg_clocks import check_leg_clocks
+from footfall.analysis.leg_clocks import Tapped, check_leg_clocks, tapped_offset
+from footfall.analysis.legs.freezes import freezes, with_frozen_phase
+from footfall.analysis.legs.turns import walkers_turns
 from footfall.analysis.measure.withholding import withheld
 from footfall.analysis.path import leg_paths, with_walker
 from footfall.analysis.straights import leg_straights
@@ -23,7 +26,7 @@ from footfall.model.sites import INPUT_NAMES
 from footfall.model.tables import completed, joined
 from footfall.options import Options
 from footfall.output.text import counted, duration
-from footfall.pipeline.findings import Findings, InputFindings
+from footfall.pipeline.findings import Findings, InputFindings, gaps_table
 from footfall.readers.trials import read_trials
 from footfall_edge.detector.config import LEG_SITES
 
@@ -34,10 +37,6 @@ from .trials import placed, with_trial_names
 _LONG_S = 6 * 3600  # whoever records for so long wants to know about days
 _MISLEADING = Spoils.LENGTHS | Spoils.ANGLES | Spoils.ROWS
 _OTHER_LEGS = {site: other_leg(site) for site in LEG_SITES}
-_TIMES = (
-    *("toe_off_s", "heel_strike_s", "foot_flat_start_s", "foot_flat_end_s", "rest_start_s"),
-    *("rest_end_s", "start_s", "end_s", "time_s", "seat_s", "half_way_s"),
-)
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,9 @@ def label(findings: Findings, options: Options, notes: Notes) -> Labelled:
     # What is already known to be spoilt must label nothing, and teach nothing.
     detected = withheld(detected, (d for d in notes.doubts if d.spoils & _MISLEADING))
     are_files = len({given.facts["source"] for given in inputs if given.site in LEG_SITES}) > 1
-    detected = _with_labels(detected, spans, are_files, options, notes)
+    tapped = tapped_offset({given.site: given.taps_s for given in inputs})
+    detected = _with_labels(detected, spans, are_files, tapped, options, notes)
+    detected = _with_freezes(detected, spans, periods)
     detected, step_models = with_back_lengths(detected, trials, periods, spans, declared, notes)
     detected = replace(with_trial_names(detected, trials), gaps=periods.touching(detected.gaps))
     findings = replace(findings, inputs=inputs)
@@ -109,11 +110,7 @@ def _with_sides_swapped(given: InputFindings) -> InputFindings:
 
 def _on_one_clock(inputs: list[InputFindings], zero_s: float, periods: Periods) -> Detections:
     """Every input's rows that the options keep, with times counted from `zero_s`."""
-
-    def counted_from_zero(_: str, table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(**{time: table[time] - zero_s for time in _TIMES if time in table})
-
-    detected = Detections.joining(given.detected for given in inputs).with_each(counted_from_zero)
+    detected = Detections.joining(given.detected for given in inputs).counted_from(zero_s)
     kept = replace(
         detected.with_movements(periods.selected),
         straights=periods.selected(detected.straights),
@@ -122,8 +119,26 @@ def _on_one_clock(inputs: list[InputFindings], zero_s: float, periods: Periods) 
     return kept.with_each(completed)
 
 
+def _with_freezes(detected: Detections, spans: leg_shares.Spans, periods: Periods) -> Detections:
+    """With the walker's own turns, if there is no lower back to give them."""
+    strides, tremor = detected.strides, detected.tremor
+    if "lower_back" not in spans and len(turned := walkers_turns(strides, tremor)):
+        detected = replace(detected, turns=completed("turns", joined([detected.turns, turned])))
+    sites = detected.tremor_sites["site"].drop_duplicates().tolist()
+    watched = gaps_table(sites, np.clip([spans[site] for site in sites], *periods.span_s), "")
+    of_those = strides[strides["site"].isin(sites)]
+    found = completed("freezes", freezes(of_those, tremor, detected.walkers_turns, periods.span_s))
+    strides = with_frozen_phase(strides, found)
+    return replace(detected, strides=strides, freezes=found, tremor_sites=watched)
+
+
 def _with_labels(
-    detected: Detections, spans: leg_shares.Spans, are_files: bool, options: Options, notes: Notes
+    detected: Detections,
+    spans: leg_shares.Spans,
+    are_files: bool,
+    tapped: Tapped | None,
+    options: Options,
+    notes: Notes,
 ) -> Detections:
     """Label each row, and add what takes several sites."""
     strides = with_both_legs(label_strides(detected.strides, notes))
@@ -141,7 +156,9 @@ def _with_labels(
     revealed = leg_shares.revealed_gaps(strides, steps_s, detected.gaps, spans)
     gaps = completed("gaps", joined([detected.gaps, revealed]))
     outages = gaps[gaps["site"].isin(LEG_SITES) & (gaps["cause"] != "no_strides")]
-    if check_leg_clocks(strides, outages[["start_s", "end_s"]].to_numpy(float), are_files, notes):
+    if check_leg_clocks(
+        strides, outages[["start_s", "end_s"]].to_numpy(float), are_files, tapped, notes
+    ):
         add_flag(strides, True, Flag.CLOCKS_DISAGREE)
         gaps = gaps[gaps["cause"] != "no_strides"]  # one leg only seemed to walk without the other
     straights = [leg_straights(leg, options) for leg in legs]

@@ -9,6 +9,7 @@ from footfall.analysis.daily import days
 from footfall.analysis.daily.bouts import bouts_table
 from footfall.analysis.daily.wear import worn_spans
 from footfall.analysis.measure import walker
+from footfall.analysis.measure.affected import by_affected_side
 from footfall.analysis.measure.metrics import Figures
 from footfall.analysis.measure.withholding import withheld, withhold_sides
 from footfall.model import tables
@@ -39,6 +40,7 @@ def measure(labelled: Labelled, notes: Notes) -> Measured:
     figures = walker.summarise(detected, "head_pose" in spans)
     for of_a_span in (figures, *figures["bouts"]):
         withhold_sides(of_a_span, notes.doubts)
+    figures |= by_affected_side(figures, periods.options.affected_side)
     figures |= periods.summarise(detected, "lower_back" in spans, notes)
     trials, figures["trials"] = trials_table(labelled.trials, detected, periods, spans, notes)
     for given in labelled.findings.inputs:
@@ -74,6 +76,8 @@ def _days(
     hours = days.hours_table(bouts, worn, calendar, (start_s, end_s))
     rises = days.rise_dates(detected.transitions, calendar) if "lower_back" in spans else None
     table = days.days_table(bouts, hours, rises)
+    if len(detected.tremor_sites):
+        table = days.with_freezes(table, detected.freezes, calendar)
     return table, {
         "start_local": calendar.written(np.array([start_s]))[0],
         "time_zone": calendar.zone or None,

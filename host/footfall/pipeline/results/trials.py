@@ -10,6 +10,7 @@ from footfall.analysis.clinical.norms import usual_for
 from footfall.analysis.clinical.performance import Performance
 from footfall.analysis.clinical.scoring import scored, understood
 from footfall.analysis.leg_shares import Spans
+from footfall.analysis.measure.affected import by_affected_side
 from footfall.analysis.measure.metrics import Figures
 from footfall.analysis.measure.rows import members
 from footfall.analysis.measure.walker import headlines
@@ -99,13 +100,16 @@ def trials_table(
             Flag.CUT_OFF: not (
                 periods.keeps(spans_s[i]).all() and (is_recorded or bool(periods.sessions))
             ),
-            Flag.NO_WALKING: not (own["measured_by"] or i in moved),
+            Flag.NO_WALKING: not (
+                own["measured_by"] or i in moved or own["freezes"] or own["turns"]
+            ),
         }
         flags = Flag(sum(flag for flag, is_set in conditions.items() if is_set))
         if flags:
             cause = ", ".join(flag.word for flag in flags).replace("_", " ")
             notes.doubt(Code.TRIAL_INCOMPLETE, cause, trial=trial.name)
         withhold_sides(own, notes.doubts)
+        own |= by_affected_side(own, periods.options.affected_side)
         if _is_unseen_for_a_while(detected, own, spans_s[i]):
             own |= dict.fromkeys(("distance_m", "steps", "leg_steps"))
         own |= {"trial": trial.name, "start_s": start_s, "end_s": end_s}
@@ -116,7 +120,7 @@ def trials_table(
             spoiler = spoiler_of_scores(notes.doubts)
             performance = performance_in(trial, detected, periods, spans)
             columns, remarks = scored(performance, spoiler.cause if spoiler else "")
-            row |= columns | usual_for(trial, periods.options.age, periods.options.sex)
+            row |= columns | usual_for(trial, periods.options)
             if "no_score_reason" in row:
                 notes.doubt(
                     Code.NO_SCORE, f"it has no score: {row['no_score_reason']}", trial=trial.name

@@ -17,6 +17,7 @@ from footfall.model.notes import Notes
 from footfall.model.recordings import Block
 from footfall.options import Options
 from footfall.readers.table import limits
+from footfall.readers.table.clocks import check_rate
 from footfall.readers.table.reader import Progress, open_table, silently
 from footfall_edge.detector.config import MAX_RATE_MHZ, TRUNK_SITES
 
@@ -55,11 +56,7 @@ class ImuRecording:
             if kind in files:
                 files[kind].check_rate()
         self._file_rate_hz = 1 / self._gyro.grid.period_s
-        if options.rate and abs(options.rate / self._file_rate_hz - 1) > 0.05:
-            raise InputError(
-                f"{self._gyro.name}: its time stamps give {self._file_rate_hz:.4g} Hz, not the "
-                f"{options.rate:g} of --rate. Leave --rate out, or correct --time-unit"
-            )
+        check_rate(self._gyro.name, self._file_rate_hz, options, notes)
         self._factor = math.ceil(self._file_rate_hz * 1000 / MAX_RATE_MHZ)
         self.rate_hz = self._file_rate_hz / self._factor
         self.has_clock = not self._gyro.stamps.is_counted
@@ -71,7 +68,9 @@ class ImuRecording:
         stored = (options.calibration or {}).get(site)
         self._calibration = None if stored is None else Calibration.load(Path(stored))
         self._notes, is_typed = notes, self._gyro.stamps.is_counted and bool(options.rate)
-        repair = physics.check(self._excerpt(site, is_typed), notes)
+        excerpt = self._excerpt(site, is_typed)
+        repair = physics.check(excerpt, notes)
+        self.swings = site in TRUNK_SITES and physics.swings(excerpt)
         gyro, self._gyro_lag_s = self._sensors["gyr"], repair.gyro_lag_s
         self._sensors["gyr"] = replace(gyro, scales=gyro.scales * repair.gyro_scale)
         self._tally = dict.fromkeys(["samples", "interpolated", "clipped", "gaps"], 0)
@@ -92,6 +91,23 @@ class ImuRecording:
             yield block
         self._tally = tally
         channels.tell(self.name, self._notes)
+
+    def taps_s(self) -> Floats:
+        """When it was tapped, in its first minutes."""
+        if not self.has_acc:
+            return np.empty(0)
+        opening = self._gyro.opening
+        return opening[physics.taps(self._motion(opening, False), self._file_rate_hz), 0]
+
+    def _motion(self, rows: Floats, mended: bool = True) -> Floats:
+        parts = [self._sensors[kind] for kind in ("acc", "gravity") if kind in self._sensors]
+        found = np.zeros((len(rows), 6))
+        found[:, :3] = rows[:, 1:4] * self._sensors["gyr"].scales
+        if parts:
+            found[:, 3:] = summed(parts, self._gyro, rows) * parts[0].scales
+        if mended:
+            self._channels().mend(found)
+        return self._calibration.applied(found) if self._calibration else found
 
     def _channels(self) -> Channels:
         return Channels(self._file_rate_hz, 6 if self.has_acc else 3)
@@ -127,26 +143,16 @@ class ImuRecording:
         }
 
     def _excerpt(self, site: str, is_rate_typed: bool) -> physics.Excerpt:
-        parts = [self._sensors[kind] for kind in ("acc", "gravity") if kind in self._sensors]
-
-        def motion(rows: Floats) -> Floats:
-            found = np.zeros((len(rows), 6))
-            found[:, :3] = rows[:, 1:4] * self._sensors["gyr"].scales
-            if parts:
-                found[:, 3:] = summed(parts, self._gyro, rows) * parts[0].scales
-            self._channels().mend(found)
-            return self._calibration.applied(found) if self._calibration else found
-
         def renaming(order: list[int], signs: list[int]) -> str:
             gyro = self._gyro.sensors["gyr"]
             signs = [sign * gyro.signs[i] for i, sign in zip(order, signs, strict=True)]
             return naming(site, "gyr", [gyro.columns[i] for i in order], signs)
 
-        lively, rate_hz = motion(self._gyro.excerpt), self._file_rate_hz
+        lively, rate_hz = self._motion(self._gyro.excerpt), self._file_rate_hz
         if self.stamps_are_exact:
             lively = _at_an_even_rate(self._gyro.excerpt[:, 0], lively, rate_hz)
-        both = np.concatenate([motion(self._gyro.opening), lively])
-        acc = lively[:, 3:] if parts else None
+        both = np.concatenate([self._motion(self._gyro.opening), lively])
+        acc = lively[:, 3:] if self.has_acc else None
         gravity = still_levels(both[:, 3:], rate_hz)
         return physics.Excerpt(
             self.name, site, rate_hz, lively[:, :3], acc, gravity, renaming, is_rate_typed

@@ -108,6 +108,9 @@ def utc_offsets_s(column: pd.Series) -> Floats:
 
 def moments_of(cell: str, others: list[str]) -> list[pd.Timestamp]:
     """What a date may mean: two things, unless it or the others show which is the day."""
+    cell = re.sub(
+        r"(?<= )(\d\d?)\.(\d\d)$", r"\1:\2", cell
+    )  # as Finland writes a quarter past nine
     texts = [_usual_times(pd.Series([text]), text) for text in (cell, *others)]
     # pandas falls back on the other order by itself, where the one asked for is impossible.
     read = [[_parsed(text[0], dayfirst) for dayfirst in (True, False)] for text in texts]

@@ -14,6 +14,7 @@ from .table import Table
 _COUNTER = re.compile(r"(packet|sample|frame)?(counter|count|index|number|no|nr|id)?")
 _TIME = re.compile(r"time|epoc|elapsed|^(t|ts|date|zeit|temps|tiempo|seconds|millis|micros|ticks)$")
 _RATE = re.compile(r"(?:rate|frequency)\W*(\d+(?:[.,]\d+)?)\s*hz", re.IGNORECASE)
+_SAME_RATE = 0.05
 _PLAUSIBLE_HZ = (4, 4000)  # spans at most a factor of 1,000, so only one unit can fit
 # Today's dates, in the ticks of .NET and of Windows.
 _TICK_EPOCHS = ((6.2e17, 6.6e17), (1.2e17, 1.5e17))
@@ -71,9 +72,33 @@ def unit_of(
     if not column or _COUNTER.fullmatch(column.squashed) or step == 1:
         rate = _stated_rate(table, column, options)
         return 1 / rate, f"counted at {rate:g} Hz", True
-    seconds, unit = _plausible_unit(table, column, row_step, stamp)
+    seconds, unit = _unit_at(options.rate, row_step) or _plausible_unit(
+        table, column, row_step, stamp
+    )
     notes.assume(f"{table.name}: {column.heading!r} is in {unit}, judging by its steps")
     return seconds, unit, False
+
+
+def check_rate(name: str, found_hz: float, options: Options, notes: Notes) -> None:
+    """A typed rate that the file's own contradicts is never passed over in silence."""
+    off = abs(options.rate / found_hz - 1) if options.rate else 0
+    if off > _SAME_RATE:
+        raise InputError(
+            f"{name}: its time stamps give {found_hz:.4g} Hz, not the {options.rate:g} of --rate. "
+            "Leave --rate out, or correct --time-unit"
+        )
+    if off > 1e-3:
+        notes.assume(
+            f"{name}: its own {found_hz:.4g} Hz is used, and not the {options.rate:g} given"
+        )
+
+
+def _unit_at(rate_hz: float | None, step: float) -> tuple[float, str] | None:
+    """The unit in which this step is the given rate's."""
+    for unit in ("s", "ms", "100us", "us", "100ns", "ns") if rate_hz else ():
+        if rate_hz and abs(rate_hz * step * size_of("time", unit) - 1) < _SAME_RATE:
+            return size_of("time", unit), unit
+    return None
 
 
 def _stated_rate(table: Table, column: Column | None, options: Options) -> float:

@@ -13,6 +13,7 @@ _UNITS: dict[str, dict[str, tuple[float, str]]] = {
     "time": {
         "s": (1, "sec|secs|second|seconds"),
         "ms": (1e-3, "msec|millis|millisecond|milliseconds"),
+        "100us": (1e-4, "0.1ms"),
         "us": (1e-6, "usec|micros|microsecond|microseconds"),
         "100ns": (1e-7, "hectonanoseconds"),
         "ns": (1e-9, "nanos|nanosecond|nanoseconds"),
