@@ -36,12 +36,16 @@ class Bmi270(Chip):
         sensors = self.registers[0x7D]
         return wire.GYRO_ON * (sensors >> 1 & 1) | wire.ACCELEROMETER_ON * (sensors >> 2 & 1)
 
-    def interrupts(self) -> bool:
-        return self.moved and self.registers[0x53] & 0x0A == 0x0A and self.registers[0x55] & 1 > 0
+    def interrupt_level(self) -> "int | None":
+        if not self.registers[0x53] & 0x08:
+            return None
+        is_active = self.moved and self.registers[0x55] & 1 > 0
+        return int(is_active == bool(self.registers[0x53] & 2))
 
     def _watch(self, counts: bytes) -> None:
         """Its reference is the last sample at which it saw motion, so a slow lean shows too."""
-        least_mg, _ = self._motion_detector()
+        least_mg = self._motion_detector()[0] * (not self.is_blind)
+        self.registers[0x0C:0x12] = counts[-6:] or self.registers[0x0C:0x12]
         for at in range(0, len(counts) * bool(least_mg), 12):
             now = struct.unpack_from("<3h", counts, at + 6)
             before = self._reference or now

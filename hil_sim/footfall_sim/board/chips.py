@@ -9,6 +9,7 @@ class Chip:
     address = 0
     fifo_register = 0
     burst_register = -1  # a write to it goes on at the same address, and not at the next
+    is_blind = False  # its watch for motion does not work
     capacity = 0  # bytes in the FIFO
     fastest_hz = 400_000  # of I2C
     nominal_hz = 100  # the rate nearest to 100 Hz
@@ -39,9 +40,9 @@ class Chip:
     def states(self) -> int:
         return (wire.GYRO_ON | wire.ACCELEROMETER_ON) * bool(self.rate_hz())
 
-    def interrupts(self) -> bool:
-        """Whether its interrupt pin is raised."""
-        return False
+    def interrupt_level(self) -> "int | None":
+        """None while the pin is not driven."""
+        return None
 
     def _watch(self, counts: bytes) -> None:
         """Hold `moved` once the acceleration is far enough from what it was a while before."""

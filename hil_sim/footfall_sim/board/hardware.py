@@ -142,6 +142,9 @@ class Esp32:
         self._world, self._board, self._memory = world, board, board["rtc_memory"].encode()
 
     def _wake_on(self, source: str, pin: "Any") -> None:
+        if pin is None:
+            self.waking.pop(source, None)
+            return
         if pin.number > 21 if self._board["mcu"] == "esp32s3" else pin.number in range(16, 25):
             raise ValueError("invalid pin")  # only those of the low-power domain can
         self.waking[source] = pin
@@ -150,7 +153,7 @@ class Esp32:
         self._wake_on("ext0", pin)
 
     def wake_on_ext1(self, pins: "Any", level: bool) -> None:
-        self._wake_on("ext1", pins[0])
+        self._wake_on("ext1", pins and pins[0])
 
     def __call__(self) -> "Esp32":
         return self
@@ -170,12 +173,14 @@ class Machine:
         self.RTC = Esp32(world, board)
         self._world, self._board = world, board
         devices: list[Any] = [world.chip]
+        self._power_chip: M5Pm1 | None = None
         if board["battery"] == "axp192":
             devices.append(Axp192(world))
         elif board["battery"] == "m5pm1":
-            devices.append(M5Pm1(world))
-            if board["wake_wire_works"]:
-                self.Pin.driven_low[board["wake_pin"]] = devices[-1].interrupts
+            self._power_chip = M5Pm1(world, board["reset_by"] not in ("power", "brown_out"))
+            devices.append(self._power_chip)
+            self.Pin.driven_low[board["wake_pin"]] = self._power_chip.interrupts
+        self.Pin.parts = {board["wake_pin"]: "wire", board["button_pin"]: "button"}
         self._bus = _Bus(world, devices)
         self._fed_at = self._timeout = 0
 
@@ -205,14 +210,27 @@ class Machine:
         began, waking = world.ticks, list(self.RTC.waking.values())
         is_watching = any(pin.number in pins.driven_low for pin in waking)
         pins.are_deaf, pins.has_interrupted, slept = self._board["platform"] == "esp32", False, 0
-        while slept < milliseconds and not pins.has_interrupted and all(p.value() for p in waking):
+        while slept < milliseconds and not pins.has_interrupted:
+            if not all(pin.true_level() for pin in waking):
+                break
             world.tell(wire.LIGHT_SLEEP, bytes([is_watching and not world.chip.rate_hz()]))
+            is_near = self._power_chip and self._power_chip.is_about_to_interrupt()
+            is_near = is_near or any(how in ("late", "chattering") for how in world.faults.values())
             world.leave()
-            world.sleep(milliseconds - slept)
+            world.sleep(
+                min(milliseconds - slept, 100) if is_near and waking else milliseconds - slept
+            )
             world.enter()
             slept = (world.ticks - began) & TICKS_MASK
         pins.are_deaf = False
+        for pin in waking:
+            pin.is_in_rtc_domain = True
+        if not slept:  # it takes a moment even so
+            world.sleep(1)
         world.leave()
+
+    def freq(self, hz: int) -> None:
+        self._world.tell(wire.CLOCK, bytes([hz // 1_000_000]))
 
     def deepsleep(self, milliseconds: int = 0) -> None:
         switch_off(self._world)

@@ -20,6 +20,7 @@ class Pins:
     def __init__(self, world: World, hold_pin: "int | None") -> None:
         self.world, self.hold_pin = world, hold_pin
         self.driven_low: dict[int, Callable[[], bool]] = {}  # by another chip, while this holds
+        self.parts: dict[int, str] = {}  # as `World.fault` names them
         self.are_deaf = self.has_interrupted = False
 
     def __call__(
@@ -41,10 +42,20 @@ class Pin:
         self._world, self._is_output = pins.world, is_output
         self._handler: Any = None
         self._trigger = 0
+        self.is_in_rtc_domain = False  # as an ESP32 leaves it after it could have woken by it
+
+    def init(self, mode: int, pull: int = 0) -> None:
+        self.is_in_rtc_domain = False
+
+    def true_level(self) -> int:
+        """Of an input that is active when low."""
+        driver = self._pins.driven_low.get(self.number)
+        is_active = driver() if driver else not self._level
+        return int(not self._world.fault(self._pins.parts.get(self.number, ""), is_active))
 
     def value(self, level: int = -1) -> int:
-        if self.number in self._pins.driven_low:
-            return int(not self._pins.driven_low[self.number]())
+        if level < 0 and not self._is_output:
+            return 0 if self.is_in_rtc_domain else self.true_level()
         if level >= 0 and level != self._level and self._is_output:
             self._world.enter()
             self._world.tell(wire.PIN_OUT, bytes([level]) + str(self.number).encode())
@@ -70,6 +81,6 @@ class Pin:
     def drive(self, level: int) -> None:
         edge = (Pins.IRQ_RISING if level else Pins.IRQ_FALLING) * (level != self._level)
         self._level = level
-        if edge & self._trigger and not self._pins.are_deaf:
+        if edge & self._trigger and self._handler and not self._pins.are_deaf:
             self._pins.has_interrupted = True
             self._handler(self)

@@ -27,6 +27,7 @@ BATTERY = 17  # millivolts
 RAISE = 18  # an exception, in the next transfer on the bus
 CUT_NEXT_WRITE = 19
 CABLE = 20  # 1 or 0
+MISBEHAVE = 41  # a part, a colon, and how
 
 # From the board.
 SLEEP = 21  # milliseconds; ends the batch
@@ -49,6 +50,7 @@ STATES = 37  # which parts are on, whenever they change
 WORK = 38  # since the last sleep: the microseconds of traffic on the bus, and the samples read
 SWITCHED_OFF = 39
 RTC_MEMORY = 40
+CLOCK = 42  # the processor's, in MHz
 
 # The bits of STATES.
 GYRO_ON, ACCELEROMETER_ON, RADIO_ON, LED_ON, POWER_CHIP_AWAKE = 1, 2, 4, 8, 16

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 TICKS_MASK = 0x3FFFFFFF
+_LATE_MS = 3000
 
 
 class Halt(BaseException):
@@ -37,6 +38,20 @@ class World:
         self._in, self._out, self._vm = pipe_in, pipe_out, vm
         self._pending: list[bytes] = []
         self._locked = False
+        self.faults: dict[str, str] = {}  # of "button", "wire" and "cable"
+        self._active_since: dict[str, int] = {}
+
+    def fault(self, part: str, is_active: bool) -> bool:
+        """What the part shows, though it should show this."""
+        how = self.faults.get(part)
+        if how == "late":
+            since = self._active_since[part] = self._active_since.get(part, self.ticks)
+            if not is_active:
+                del self._active_since[part]
+            return is_active and (self.ticks - since) & TICKS_MASK > _LATE_MS
+        if how == "chattering":
+            return is_active or self.ticks // 100 % 7 < 3
+        return is_active if how is None else how == "stuck active"
 
     def enter(self) -> None:
         """Let a stand-in allocate, which real hardware has no need to.
@@ -94,6 +109,10 @@ class World:
             self.has_cable = bool(value)
         elif kind == wire.PIN_IN:
             self.on_pin.get(payload[0], int)(payload[1])
+        elif kind == wire.MISBEHAVE:
+            part, how = payload.decode().split(":")
+            self.faults[part] = how
+            self.chip.is_blind = "watch" in self.faults
         elif kind == wire.RAISE:
             self.raises = True
         elif kind == wire.CUT_NEXT_WRITE:

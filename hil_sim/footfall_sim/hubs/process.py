@@ -13,12 +13,13 @@ from footfall_sim.board.world import TICKS_MASK
 
 from .feeds import Feed
 from .interpreter import Interpreter
-from .meter import Meter
+from .meter import STARTING_MHZ, Meter
 
 _BOOT_S = 0.3
+_SHORTEST_OWN_SLEEP_S = 0.15  # a shorter one is the board model's, as it waits for a slow pin
 _CONSOLE_BYTES = 1 << 20
 _CANNOT_START = b"Footfall cannot start: "
-_SURROUNDINGS = ("radio_works", "radio_starts", "wake_wire_works", "has_cable", "battery_mv")
+_SURROUNDINGS = ("radio_works", "radio_starts", "has_cable", "battery_mv")
 
 
 class Connection(Protocol):
@@ -56,7 +57,7 @@ class SimulatedHub:
         self.charger: int | None = None  # the power chip's register, once it is written
         self.pin_changes: list[tuple[float, str, int]] = []  # the time, the pin and its level
         self.console = bytearray()  # the last that it wrote
-        self.radio_works = self.wake_wire_works = True
+        self.radio_works = True
         self.radio_starts = 1 << 20  # after so many in one boot, it fails
         self.has_cable, self.battery_mv = False, 4000
         self.meter = Meter()
@@ -102,6 +103,13 @@ class SimulatedHub:
             self.reboot()
         elif times == 2 and self.meter.states & wire.SIDE_BUTTON_SWITCHES_OFF:
             self.set_power(False)
+
+    def misbehave(self, part: str, how: str) -> None:
+        """The "button", the "wire" that wakes it or the power chip's sense of the "cable" is "stuck
+        active", "mute", "late" or "chattering". The IMU's "watch" for motion can only be mute.
+        """
+        self.tell(wire.frame(wire.MISBEHAVE, f"{part}:{how}".encode()))
+        self._stirred.set()
 
     def crash(self) -> None:
         """Raise an exception in the running firmware."""
@@ -165,6 +173,7 @@ class SimulatedHub:
             f"board import power; power.on({board!r})"
         )
         self.boots += 1
+        self.meter.mhz = STARTING_MHZ
         with subprocess.Popen(
             [*self._interpreter.command, "-c", code],
             stdin=subprocess.PIPE,
@@ -207,7 +216,7 @@ class SimulatedHub:
         slept_s = loop.time() - began_s
         self.light_sleep_s += slept_s
         self.meter.add_sleep(slept_s, True)
-        if sleep_s == most_s:
+        if sleep_s == most_s and most_s > _SHORTEST_OWN_SLEEP_S:
             self.meter.add_waking()
         return slept_s
 
@@ -240,6 +249,8 @@ class SimulatedHub:
                 self._reset_by = "watchdog" if payload == b"\1" else self._reset_by
             elif kind == wire.STATES:
                 (self.meter.states,) = struct.unpack("<I", payload)
+            elif kind == wire.CLOCK:
+                self.meter.mhz = payload[0]
             elif kind == wire.WORK:
                 self.meter.add_work(*struct.unpack("<II", payload))
             elif kind == wire.SWITCHED_OFF:
