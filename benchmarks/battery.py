@@ -5,13 +5,19 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import footfall
 from footfall.bridge.collecting import collect
 from footfall.bridge.keeper import Intent
+from footfall.bridge.link import Link
+from footfall.bridge.over_bluetooth import Bluetooth
+from footfall.model.arrays import Floats
 from footfall_sim import Rise, Sensor, Sit, Stop, Turn, Walk, Walker
 from footfall_sim.hubs.feeds import Feed
 from footfall_sim.hubs.meter import BATTERY_MAH, CURRENTS, UNKNOWN, Meter
-from footfall_sim.session.bench import Bench
+from footfall_sim.links.bleak_backend import backends
+from footfall_sim.session.bench import Bench, first_of
 from footfall_sim.session.setup import Setup
 from footfall_sim.walker.walker import motion_of
 
@@ -41,6 +47,7 @@ def at_home(laps: int, walker: Walker = HALF_THE_TIME) -> tuple[Meter, footfall.
         hub.meter.seconds.clear()
         await asyncio.sleep(bench.end_s - loop.time())
         meter.seconds.update(hub.meter.seconds)
+        meter.mhz = hub.meter.mhz
         hub.set_pin(hub.board["button_pin"], 0)
         await visit(bench, Intent.COLLECT)
         return meter
@@ -62,6 +69,39 @@ def live() -> Meter:
     )
 
 
+def in_a_clinic(visits: int = 6, visit_s: float = 900, day_s: float = 8 * 3600) -> Meter:
+    """The page watches a foot's hub all day, and records it for each visit."""
+    walker, every = Walker((Walk(10),)), round(100 * day_s / visits)
+    walking = motion_of(walker.imu("left_foot", Sensor(rate_hz=100)))
+    still = np.tile(walking[:100], (60, 1))
+
+    def blocks() -> Iterator[tuple[int, Floats]]:
+        for first in range(0, visits * every, every):
+            yield first, walking
+            for start in range(first + len(walking), first + every, len(still)):
+                yield start, still[: first + every - start]
+
+    async def job(bench: Bench) -> Meter:
+        loop = asyncio.get_running_loop()
+        for visit in range(1, visits + 1):
+            recorder = bench.recorder(bench.folder / f"{visit}.db")
+            async with recorder.running():
+                await asyncio.sleep(visit_s)
+                await recorder.finish(20)
+            link = Link(
+                bench.addresses["left_foot"], Bluetooth(*backends(bench.air)), lambda: bench.keys
+            )
+            rest_s = visit * day_s / visits - loop.time()
+            await first_of(link.watch(recorder.clock), asyncio.sleep(min(rest_s, 120)))
+            await asyncio.sleep(visit * day_s / visits - loop.time())
+        return bench.hubs["left_foot"].meter
+
+    feed, settings = Feed("BMI270", 100, blocks(), duration_s=day_s), {"board": "m5sticks3"}
+    return Setup({"left_foot": feed}, "ble", settings={"left_foot": settings}, outlasting=True).run(
+        job
+    )
+
+
 def report() -> Iterator[str]:
     laps = 7
     meter, results = at_home(laps)
@@ -77,3 +117,5 @@ def report() -> Iterator[str]:
     yield f"  steps: {len(results.trunk_steps)} of {laps * len(HALF_THE_TIME.steps)}"
     yield f"  rises: {(results.transitions['kind'] == 'rise').sum()} of {laps}"
     yield f"Live, with its radio on: {live_ma:.0f} mA, or {BATTERY_MAH / live_ma:.1f} hours"
+    used_mah = 8 * sum(in_a_clinic().milliamps().values())
+    yield f"Eight hours with six visits of 15 minutes: {used_mah:.0f} of {BATTERY_MAH:.0f} mAh"

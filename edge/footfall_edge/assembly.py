@@ -4,7 +4,7 @@ import sys
 
 import machine
 
-from . import heap, restarts
+from . import heap
 from .compat import Port, const
 from .imu.chip import BLOCK
 
@@ -27,7 +27,7 @@ def assemble(reset_cause: str) -> Port:
     # The outbox is allocated early, while the heap still has that much room in one piece.
     ring = bytearray(_OUTBOX_BYTES if heap.free_bytes() > _ROOMY_BYTES else _LEAST_OUTBOX_BYTES)
     about = {"name": settings["name"], "board": settings["board"], "reset": reset_cause}
-    about["home"], about["fault"] = settings["home"], restarts.last_fault()
+    about["home"], about["rests"] = settings["home"], _rests_between_visits(settings)
     for name in ("simulated", "firmware"):
         if name in settings:
             about[name] = settings[name]
@@ -47,6 +47,13 @@ def assemble(reset_cause: str) -> Port:
     hub.parts.extend(hub.links)
     sampler.start()  # last, since a radio takes longer to start than a FIFO lasts
     return hub
+
+
+def _rests_between_visits(settings: "dict[str, Port]") -> bool:
+    """One that drives or reads a pin, or keeps its samples, has work to do with no host near."""
+    pins = [settings[use + "_pin"] for use in ("pulse", "cue", "trigger")]
+    has_work = settings["home"] or settings["app"] or settings["raw"] or pins != [None] * 3
+    return settings["wake_pin"] is not None and not has_work
 
 
 def _load_settings() -> "dict[str, Port]":
@@ -114,7 +121,7 @@ def _add_peripherals(hub: Port, settings: "dict[str, Port]", config: Port) -> No
 
         hub.parts.append(App(hub, config))
         hub.sleep_ms = _CUE_SLEEP_MS
-    if settings["home"]:
+    if settings["home"] or _rests_between_visits(settings):
         from .home import Home
 
         hub.parts.append(Home(hub, settings))

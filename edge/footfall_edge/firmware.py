@@ -27,7 +27,7 @@ def start(reset_cause: str = "command") -> Port:
         gc.collect()
         return hub
     except MemoryError:
-        reason = "too little memory. A hub needs 112 KiB of heap, and more for extras"
+        reason = "too little memory. A hub needs 118 KiB of heap, and more for extras"
     except (ImportError, OSError, ValueError) as error:
         reason = str(error)
     print("Footfall cannot start:", reason)

@@ -10,7 +10,7 @@ from .link.log import Log
 from .link.outbox import Outbox
 
 _SLEEP_MS = const(50)
-_WEAR = b', "wear": '
+_POWER, _WEAR = b', "power": ', b', "wear": '
 
 
 class Hub:
@@ -25,18 +25,22 @@ class Hub:
         self.message = bytearray(messages.MAX_NOTIFIED_BYTES)
         self.log = Log(self)
         self.info: bytes = json.dumps(about).encode()
-        self.describe_wear()
+        self._power = b"null"
+        self.describe()
         self.parts: list[Port] = [sampler, self.log]  # polled in this order
         self.links: list[Port] = []
         self.sleep, self.sleep_ms = ticks.sleep, _SLEEP_MS
         self.streamer: Port = None  # the session that gets the packets; two would each get half
         self.battery_mv = self._faults = 0
+        self.is_charging = False  # as the voltage shows, where there is no power chip to ask
         self._led: Port = None
 
-    def describe_wear(self) -> None:
-        """Bring the end of the info up to date with the log's note."""
-        head = self.info[: self.info.index(_WEAR)] if _WEAR in self.info else self.info[:-1]
-        self.info = head + _WEAR + self.log.wear_note() + b"}"
+    def describe(self, power: bytes = b"") -> None:
+        """Renew the end of the info: the ledger's totals, the fault and the log's note."""
+        self._power = power or self._power
+        head = self.info[: self.info.index(_POWER)] if _POWER in self.info else self.info[:-1]
+        fault = b', "fault": ' + json.dumps(restarts.last_fault()).encode()
+        self.info = head + _POWER + self._power + fault + _WEAR + self.log.wear_note() + b"}"
 
     def health(self) -> int:
         health = self._faults | (0 if self.sampler.is_sampling() else messages.NO_SAMPLES)

@@ -64,6 +64,12 @@ def note_crash(error: Exception, is_looping: bool) -> None:
         keep(traceback)
 
 
+def note(fault: str) -> None:
+    """Add a fault that the hub works around. Each is written once, to spare the flash."""
+    if fault not in (before := last_fault()):
+        keep((before + "\n" + fault).strip()[-_LONGEST:])
+
+
 def keep(text: str, name: str = FAULT_FILE) -> None:
     try:
         with open(name, "w") as file:

@@ -42,6 +42,7 @@ class Sampler:
         self._still_ms = 0  # the stillness after which reading stops; 0 for never
         self.is_dozing = False  # reading has stopped, and the chip watches for motion
         self.waker: Port = None  # if the board has a wire by which the chip can wake it
+        self._may_doze = True  # unless the chip's watch for motion has failed
         self._uncounted = 0  # thousandths of a sample that passed while dozing, not yet counted
         self.raw: Port = None  # takes a copy of each sample, once a host has asked for them
 
@@ -99,7 +100,8 @@ class Sampler:
             self._lose(packets.BUS_ERROR)
             self._clear_or_stop()
         if self._still_ms:
-            self._doze_if_still(now)
+            if self._may_doze:
+                self._doze_if_still(now)
         elif self.fifo_ms > _SKIPPING_FIFO_MS and not self._detector.is_contact_near():
             self._polls_to_skip = _SKIPPED_POLLS
 
@@ -146,7 +148,7 @@ class Sampler:
         self._window_start, self._window_at = self._detector.samples_seen(), self._sampled_at
         self._moved_at = now
         if waker and waker.is_broken:
-            self.waker = None
+            self.waker, self._may_doze = None, not waker.is_blind
         if self.is_dozing:
             self._keep_time(now)
         return self.is_dozing

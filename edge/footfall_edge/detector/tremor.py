@@ -138,15 +138,13 @@ def sum_tremor(
             gravity += ((slow - gravity) * state[_GRAVITY_GAIN]) >> 8
             state[axis + _GRAVITY] = gravity
             yaw += rate * (gravity >> 4)
-            # Beyond 8 g the squares of a whole window could overflow.
             fast = (fast - slow + 128) >> 8
-            if (fast + 1024) >> 11:
-                fast = 1024
             slow = (slow - gravity + 128) >> 8
-            if (slow + 1024) >> 11:
-                slow = 1024
             shake += fast * fast
             sway += slow * slow
+        if (shake | sway) >> 22:  # beyond 16 g, a whole window's sums could overflow
+            shake = 1 << 22
+            sway = 1 << 22
         windows[at + SPIN] = windows[at + SPIN] + spin
         windows[at + SWAY] = windows[at + SWAY] + sway
         windows[at + SHAKE] = windows[at + SHAKE] + shake

@@ -20,6 +20,7 @@ _GYRO_CONFIG = const(0x42)
 _GYRO_RANGE = const(0x43)
 _FIFO_CONFIG = const(0x48)
 _FIFO_SENSORS = const(0x49)
+_ACCELERATION = const(0x0C)
 _INT1_PIN = const(0x53)
 _INTERRUPT_LATCH = const(0x55)
 _INT1_FEATURES = const(0x56)
@@ -143,17 +144,25 @@ class Bmi270(Chip):
     def rest(self) -> None:
         self.write_register(_ACC_CONFIG, 0x17)  # low power: 50 Hz, each the mean of two
         self.write_register(_POWER_CONTROL, 0x04)
-        self.write_register(_INT1_PIN, 0x0A)  # an output, high at an event
+        self.invert_interrupt(False)
         self.watch_for_motion()
         # The FIFO holds nothing from before it wakes, so it wakes early: at a lean of 2 degrees.
         self.write_bytes(_ANY_MOTION, b"\x01\xe0\x40\xb8")  # 31 mg for 20 ms
         self.has_moved()
         self.write_register(_POWER_CONFIG, 1)
 
+    def invert_interrupt(self, is_inverted: bool) -> None:
+        """The pin is an output that is low at an event. It stays one, so as never to float."""
+        self.write_register(_INT1_PIN, 0x0A if is_inverted else 0x08)
+
+    def read_acceleration(self, into_mg: ptr32) -> None:
+        for axis in range(3):
+            self.read_register(_ACCELERATION + 2 * axis, self.pair)
+            into_mg[axis] = (((self.pair[1] << 8 | self.pair[0]) ^ 0x8000) - 0x8000) >> 1
+
     def wake(self) -> None:
         self.write_register(_POWER_CONFIG, 0)
         ticks.sleep(2)
-        self.write_register(_INT1_PIN, 0)
         self.write_register(_ACC_CONFIG, 0xA0 | self._rate_code)
         self.write_register(_POWER_CONTROL, 0x0E)
         ticks.sleep(50)  # the gyro starts

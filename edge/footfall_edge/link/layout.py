@@ -29,7 +29,8 @@ TREMOR = const(16)
 FREEZE = const(17)
 APP = const(18)
 APP_FAULT = const(19)
-_TYPES = const(21)
+POWER = const(21)
+_TYPES = const(22)
 # A trunk sends no strides, so a step's sums follow it under the type of a stride's second packet.
 STEP_SUMS = const(1)
 
@@ -64,6 +65,10 @@ _THIRD[TREMOR] = "sample:28 swing:9 tremble:9 spin:9 sway:9 shake:9 yaw:-10 reve
 _THIRD[FREEZE] = "sample:28 frozen:4"
 _THIRD[APP] = "sample:28 code:8 value:-30*3"
 _THIRD[APP_FAULT] = "sample:28 line:16 error:7*18"
+_THIRD[POWER] = (
+    "sample:28 passed:12 slept:12 listened:12 attended:12 rested:12"
+    " by_motion:10 by_button:8 by_cable:4 by_nothing:10"
+)
 LAYOUTS = {1: _FIRST, 2: _SECOND, 3: _THIRD}
 
 

@@ -165,7 +165,7 @@ class Log:
                 self.is_needed = True
         except OSError:
             self.is_full = True
-        self._hub.describe_wear()
+        self._hub.describe()
 
     def free(self, size: int) -> None:
         """Empty the log, if `size`, which a host has stored, is all of it."""

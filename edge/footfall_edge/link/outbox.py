@@ -3,6 +3,12 @@
 from ..compat import Compiler, Port, micropython, ptr8, unchanged, words
 from . import layout, packets
 
+# The kinds of record that need not be saved soon, a bit each.
+_ROUTINE = sum(
+    1 << kind
+    for kind in (layout.CLOCK, layout.STILLNESS, layout.BATTERY, layout.TREMOR, layout.POWER)
+)
+
 
 @micropython.viper
 def copy(to: ptr8, source: ptr8, at: int, start: int, count: int):
@@ -23,6 +29,7 @@ class Outbox:
         self.values = words(packets.MAX_FIELDS)
         self.size = len(ring)
         self.contacts = 0  # counts every one, sent or not
+        self.footfalls = 0  # counts the strides and the steps
         self.cue_ms = 0  # while the wearer is frozen, the time of their usual step
         # With this backlog, a contact would arrive too late to be a cue.
         self.late_bytes = self.size
@@ -48,8 +55,9 @@ class Outbox:
             self.contacts = (self.contacts + 1) & 255
             if self.used > self.late_bytes:
                 return
-        elif kind != layout.CLOCK and not layout.STILLNESS <= kind <= layout.TREMOR:
+        elif not _ROUTINE >> kind & 1:
             self.has_news = True
+            self.footfalls += kind == layout.STRIDE or kind == layout.STEP
         if self.lost or self.used + packets.RECORD_BYTES[kind] > self.size:
             self.lost = min(self.lost + 1, packets.CONTACT_MASK)
         else:

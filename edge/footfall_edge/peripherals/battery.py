@@ -13,6 +13,7 @@ _RECORD_EVERY_MS = const(1_790_000)
 _ABSENT_MV = const(2000)  # a board that runs at less than this has no battery
 _LOW_READINGS = const(3)  # in a row, since the radio and the flash make the voltage dip
 _CHARGING_MS = const(600_000)
+_CHARGER_STEP_MV = const(80)  # a charger lifts the voltage by more, and the radio lowers it by less
 _AXP192 = const(0x34)
 _SAMPLE = layout.slot(layout.BATTERY, "sample")
 _MILLIVOLTS = layout.slot(layout.BATTERY, "millivolts")
@@ -24,6 +25,7 @@ class Battery:
         self._hub, self._reading, self._settings = hub, bytearray(2), settings
         self._read_at = self._recorded_at = ticks.now()
         self._has_read, self._low_readings = False, 0
+        self._is_on_the_bus = isinstance(settings["battery"], str)
         if settings["battery"] == "axp192":
             bus = hub.sampler.chip.bus
             bus.writeto_mem(_AXP192, 0x33, b"\xc0")  # charge to 4.2 V at 100 mA, as M5Stack does
@@ -39,13 +41,15 @@ class Battery:
         hub, period = self._hub, _EVERY_MS
         if self._low_readings or not self._has_read:
             period = _SOON_MS
-        elif hub.sleep is not ticks.sleep:
+        elif hub.sleep is not ticks.sleep and self._is_on_the_bus:
             period = _ASLEEP_EVERY_MS
         if ticks.since(self._read_at) < period:
             return
         self._read_at = ticks.now()
         try:
-            hub.battery_mv = self._millivolts()
+            before_mv, hub.battery_mv = hub.battery_mv, self._millivolts()
+            if before_mv and abs(hub.battery_mv - before_mv) > _CHARGER_STEP_MV:
+                hub.is_charging = hub.battery_mv > before_mv and not self._is_on_the_bus
             is_low = _ABSENT_MV < hub.battery_mv < packets.EMPTY_MV
             is_low = is_low and not (hub.power_chip and hub.power_chip.has_cable())
         except OSError:

@@ -14,6 +14,7 @@ _I2C_CONFIG = const(0x09)
 _COMMAND = const(0x0C)
 _GPIO_MODE = const(0x10)
 _GPIO_DRIVE = const(0x13)
+_G4_PULL = const(0x15)
 _GPIO_FUNCTION = const(0x16)
 _BATTERY = const(0x22)
 _EVENTS = const(0x40)  # three registers: of the pins, of the supplies, and of the button
@@ -29,12 +30,14 @@ class M5Pm1:
     def __init__(self, chip: Port, pins: "list[int]") -> None:
         self._chip, self._pins, self._byte, self._pair = chip, pins, bytearray(1), bytearray(2)
         self._is_lit = True  # as it starts
+        self._waits_ms: tuple[int, ...] = (10, 800, 0)  # it may have slept through a restart
         self.value(0)
-        self._change(_SINGLE_CLICK, 1, 1)  # else a tight strap restarts the hub
-        self.guard_power(False)
+        self._waits_ms = (10, 10, 0)
+        self._change(_DOUBLE_CLICK, 1, 0)
+        self.watch(False)
         self._change(_GPIO_MODE, _G1 | _G4, _G1)
         self._change(_GPIO_DRIVE, _G1, 0)
-        self._change(_GPIO_FUNCTION, 0x0C, 0x04)  # G1 goes low at any event that is not masked
+        self._change(_G4_PULL, 3, 1)  # up
         self._transfer(_EVENT_MASKS, b"\x0f\x3e\x07", True)  # all but G4, and a cable coming in
         self._change(_I2C_CONFIG, 0x0F, 1)  # it sleeps once the bus has been quiet for a second
 
@@ -52,15 +55,22 @@ class M5Pm1:
             self._change(_POWER_CONFIG, _LED, _LED * is_lit)
             self._is_lit = is_lit > 0
 
-    def guard_power(self, is_guarded: bool) -> None:
-        """While it is guarded, two clicks of the side button do not switch the hub off."""
-        self._change(_DOUBLE_CLICK, 1, is_guarded)
+    def watch(self, is_watching: bool) -> None:
+        """Let G1 go low at any event that is not masked; or else guard the side button.
+
+        It cannot do both, since the chip then flashes its LED. Unguarded, a tight strap may restart
+        the hub, but that is only while the wearer keeps still.
+        """
+        if not is_watching:
+            self._change(_GPIO_FUNCTION, 0x0C, 0)
+        self._change(_SINGLE_CLICK, 1, not is_watching)
+        if is_watching:
+            self._change(_GPIO_FUNCTION, 0x0C, 0x04)
 
     def clear_events(self) -> None:
         self._transfer(_EVENTS, b"\0\0\0", True)
 
     def switch_off(self) -> None:
-        self.guard_power(False)
         self._transfer(_COMMAND, b"\xa1", True)
 
     def _change(self, register: int, mask: int, bits: int) -> None:
@@ -71,7 +81,7 @@ class M5Pm1:
     def _transfer(self, register: int, data: Port, is_write: bool) -> None:
         bus = at_speed(self._pins, 100_000)  # its vendor talks to it no faster than this
         try:
-            for is_last in (False, True):
+            for wait_ms in self._waits_ms:
                 try:
                     if is_write:
                         bus.writeto_mem(_ADDRESS, register, data)
@@ -79,8 +89,8 @@ class M5Pm1:
                         bus.readfrom_mem_into(_ADDRESS, register, data)
                     return
                 except OSError:  # the first transfer only wakes it
-                    if is_last:
+                    if not wait_ms:
                         raise
-                    ticks.sleep(2)
+                    ticks.sleep(wait_ms)
         finally:
             self._chip.bus = at_speed(self._pins, self._chip.bus_hz)

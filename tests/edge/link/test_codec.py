@@ -53,7 +53,7 @@ def test_records_survive_the_codec_and_saturate(kind, data):
 
 
 def test_the_clock_packet_is_as_the_protocol_describes():
-    assert sent(layout.CLOCK, [5, 1000]) == [b"\x49\0\0" + (5 | 1000 << 28).to_bytes(8, "little")]
+    assert sent(layout.CLOCK, [5, 1000]) == [b"\x69\0\0" + (5 | 1000 << 28).to_bytes(8, "little")]
 
 
 def test_a_record_with_a_packet_missing_is_dropped_and_the_next_is_read():
