@@ -27,7 +27,7 @@ _WALKER = Walker((Walk(14), Turn(90), Walk(14), Stop(12)))
 _PHASES = {"walking": (4, 22), "long rest": (33, 38)}  # seconds
 _STATE = """
 import gc
-from footfall_edge.detector import leg, trunk
+from footfall_edge.detector import leg, onsets, trunk
 from footfall_edge.detector.config import Config
 from footfall_edge.detector.pipeline import Detector
 from footfall_edge.link.outbox import Outbox

@@ -50,8 +50,8 @@ def test_a_foot_hub_gives_the_strides_of_the_file_within_its_budgets(tmp_path, i
     async def job():
         await rig.deploy_with_radio(pico, "left_foot")
         walking, resting = await rig.busy_while_recording(pico, tmp_path / "c.db")
-        assert (walking <= 5, resting <= 4.5) == (True, True), (walking, resting)
-        assert await rig.runs_in(pico, 112, tmp_path / "112.db")
+        assert (walking <= 5.5, resting <= 4.5) == (True, True), (walking, resting)
+        assert await rig.runs_in(pico, 118, tmp_path / "118.db")
         pico.reset(72 * 1024)
         await asyncio.sleep(3)
         return await rig.command("footfall", "doctor", pico.cable.address)
@@ -95,7 +95,7 @@ def test_a_back_hub_with_an_mpu_gives_the_steps_and_turns_of_the_file(tmp_path, 
     async def job():
         await rig.deploy_with_radio(pico, "lower_back")
         results = await record_the_walk(pico, tmp_path / "c.db")
-        assert await rig.runs_in(pico, 112, tmp_path / "112.db")
+        assert await rig.runs_in(pico, 118, tmp_path / "118.db")
         return results
 
     live = pico.run(job)

@@ -131,7 +131,7 @@ def test_log_format_1():
 
 
 def test_the_stillness_record_of_protocol_3():
-    run = Run(Config("left_foot", 100_000))
+    run = Run(Config("left_foot", 100_000), 2)
     run.add(bytes.fromhex("4e 0000 e8030000 7701"))
     assert run.records(layout.STILLNESS).rows.tolist() == [[1000, 6000]]
 

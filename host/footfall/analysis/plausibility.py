@@ -9,7 +9,7 @@ from footfall.model.notes import Notes
 
 _GRAVITY_TOLERANCE, _GRAVITY_WRONG = 0.02, 0.1
 _SWINGING_DEG_S = 90  # RMS. A walking trunk turns more slowly than this, and a walking leg faster
-_WOBBLING_DEG_S = 220  # but a sensor on a loose belt may shake nearly this fast
+_WOBBLING = 180, 0.6  # but one on a loose belt may shake this fast, in nearly this share of steps
 _RUNNING_STRIDE_S = 0.95  # a runner's belt may shake as fast
 _NEAR_A_SEAT_S = 1.0  # and so may a trunk in quick stands from a chair
 _SWINGING_SHARE, _FEWEST_SWINGING = 0.25, 5
@@ -38,11 +38,11 @@ def check_on_a_trunk(
     notes: Notes,
 ) -> None:
     """Only the samples tell a loose belt's wobble from a slow leg's swing."""
-    least_deg_s = _WOBBLING_DEG_S if may_be_loose else _SWINGING_DEG_S
+    least_deg_s, share = _WOBBLING if may_be_loose else (_SWINGING_DEG_S, _SWINGING_SHARE)
     seats_s = transitions[["start_s", "end_s"]].to_numpy(float) + np.array([-1, 1]) * _NEAR_A_SEAT_S
     swings = (proposed["rocking_deg_s"] > least_deg_s) & ~(proposed["stride_s"] < _RUNNING_STRIDE_S)
     swings &= ~within(proposed["time_s"].to_numpy(), seats_s)
-    if swings.sum() >= max(_FEWEST_SWINGING, _SWINGING_SHARE * len(proposed)):
+    if swings.sum() >= max(_FEWEST_SWINGING, share * len(proposed)):
         warn_of_site(name, site, "swings as a foot or an ankle does", notes)
 
 

@@ -102,7 +102,7 @@ class LiveDecoder:
         if len(run.records(layout.APP_FAULT)):
             for time_s, line, error in app_faults(run).itertuples(index=False):
                 yield self._event("fault", time_s, {"line": line, "error": error})
-        for kind in (layout.TREMOR, layout.FREEZE, layout.APP, layout.APP_FAULT):
+        for kind in (layout.TREMOR, layout.FREEZE, layout.APP, layout.APP_FAULT, layout.POWER):
             run.forget(kind, 0)
 
     def _new_steps(self) -> Iterator[Event]:

@@ -51,6 +51,10 @@ class Health:
     is_battery_low: bool = False
     flags: int = 0  # the bits of `health` in its last status
     is_home: bool = False
+    rests: bool = (
+        False  # between visits, it leaves the link whenever it has lain still for a minute
+    )
+    ledger: list[int] | None = None  # of a hub that has slept: the totals in its info
     wants_blink: bool = False
     fault: str = ""  # its last traceback
     has_restarted_by_fault: bool = False
@@ -73,6 +77,7 @@ class Health:
             self.name, self.site, self.is_home = earlier.name, earlier.site, earlier.is_home
             self.wear, self.battery_mv = earlier.wear, earlier.battery_mv
             self.wants_blink |= earlier.wants_blink
+            self.rests = earlier.rests
 
     def report(self, state: LinkState, detail: str) -> None:
         is_news = (state, detail) != (self.state, self.detail)
@@ -87,6 +92,7 @@ class Health:
     def take_settings(self, settings: Mapping[str, Any]) -> None:
         self.name, self.site = settings["name"], settings["detector"]["site"]
         self.is_home, self.fault = bool(settings.get("home")), settings.get("fault") or ""
+        self.rests, self.ledger = bool(settings.get("rests")), settings.get("power")
         self.has_restarted_by_fault = settings.get("reset") == "fault"
         self.wear = WearNote.from_hub(settings["wear"]) if settings.get("wear") else None
 

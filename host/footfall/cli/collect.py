@@ -80,12 +80,39 @@ def run(given: Namespace) -> int:
             say(f"footfall: {address} is not done: {reason}. Run this again to go on", error=True)
     if unfinished:
         return 1
+    if not given.start:
+        _tell_of_power(given.out)
     if given.start:
         say(f"The wear period of {given.participant} has begun, in the time zone {zone}.")
         say(f"At its end: footfall collect {' '.join(given.inputs)} --end --out {given.out}")
     else:
         say(f"Everything is stored. Next: footfall analyze {given.out} --out results")
     return 0
+
+
+def _tell_of_power(path: Path) -> None:
+    from footfall.analysis.power import Account, charge_pct
+    from footfall.errors import InputError
+    from footfall.model.notes import Notes
+    from footfall.options import Options
+    from footfall.pipeline.captures import power, reading
+
+    try:
+        hub_runs = reading.read(path, Options(), Notes()).hub_runs
+    except InputError:
+        return  # nobody has had the hubs
+    for hub in dict.fromkeys(run.boot.hub for run in hub_runs):
+        if facts := power.power_facts([r for r in hub_runs if r.boot.hub == hub], Notes()).get(
+            "power"
+        ):
+            trouble, millivolts = facts.pop("trouble"), facts.pop("battery")["millivolts"]
+            say(f"{hub}: {Account(**facts).sentence}.")
+            if curve := millivolts[:: len(millivolts) // 8 + 1] + millivolts[-1:]:
+                say(
+                    "Its battery went " + ", ".join(f"{charge_pct(mv):.0f}" for mv in curve) + " %."
+                )
+            if trouble:
+                say(f"Warning: {hub}: {trouble}. Run footfall doctor --home.", error=True)
 
 
 def _whose(recorder: Recorder, hub: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from footfall.analysis.power import charge_pct
 from footfall.bridge.channel import Interrupted
 from footfall.bridge.health import Health, LinkState
 from footfall.bridge.link import Link
@@ -20,7 +21,6 @@ _LOOK_EVERY_S = 1
 _LOOK_IN_A_VISIT_EVERY_S = 10  # a scan takes air time from the hubs that are being recorded
 _SILENT_S = 3
 _GREET_AGAIN_S = 90  # by when a home hub has stopped listening, unless its button was pressed
-_CHARGE = ((3300, 3550, 3700, 3800, 3950, 4150), (0, 10, 30, 50, 75, 100))  # of a lithium cell
 _ADVICE = {
     messages.NO_SAMPLES: "Its sensor gives no samples. Switch it off and on, or use a spare.",
     messages.LOG_FULL: "Its memory is full, so some walking may be lost.",
@@ -145,18 +145,20 @@ class Hubs:
             state, advice = "refused", [health.refusal.plainly]
         elif health.is_home:
             state, advice = "asleep", []
+        elif health.rests and health.heard_s and not (is_used or health.flags & messages.SHAKEN):
+            state, advice = "resting", []
         elif not (link.is_in_use and (health.connections or health.detail)):
             state, advice = "connecting", []
         else:
             state, advice = "lost", [_NO_ANSWER] if is_used else []
-        charge_pct = np.interp(health.battery_mv, *_CHARGE)
+        charge = float(charge_pct(health.battery_mv))
         return {
             "address": link.address,
             "name": health.name
             or ("A hub on a cable" if is_serial(link.address) else link.address),
             "site": (health.site or "").replace("_", " "),
             "link": state,
-            "battery_pct": int(round(charge_pct, -1)) if health.battery_mv else None,
+            "battery_pct": int(round(charge, -1)) if health.battery_mv else None,
             "is_moving": is_connected and bool(health.flags & messages.SHAKEN),
             "is_home": health.is_home,
             "is_used": is_used,

@@ -23,7 +23,7 @@ _GRAVITY_TOLERANCE = 0.02
 _HALF_GRAVITY = (0.4, 0.6)
 _QUIET = {"gyro": 1.0, "accelerometer": 0.03}  # deg/s and g: ten times a cheap chip's noise
 _MOST_BIAS_DEG_S = 25
-_REPORT = "Please report this, with all that is printed here"
+REPORT = "Please report this, with all that is printed here"
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def examine(port: str, board: Board, quick: bool) -> Iterator[Check]:
         "start-up", f"{said['name']}, with its {said['chip']} at {said['detector']['site']}"
     )
     if said.get("fault"):
-        advice = f"It will fail again. {_REPORT}. A deploy clears the record of it"
+        advice = f"It will fail again. {REPORT}. A deploy clears the record of it"
         yield Check("last fault", said["fault"].strip(), advice, True)
     if said.get("log_bytes"):
         yield Check("log", f"{said['log_bytes']:,} bytes, which footfall collect fetches")
@@ -100,7 +100,7 @@ def _kernels(port: str, site: str) -> Check:
     answer, right = _run(port, f"report_kernels('{site}')"), selftest.known_answer(site)
     if answer == right:
         return Check("kernels", "give the known packets")
-    return Check("kernels", f"gave {answer}, not {right}", f"Do not use this hub. {_REPORT}", True)
+    return Check("kernels", f"gave {answer}, not {right}", f"Do not use this hub. {REPORT}", True)
 
 
 def _sensor(samples: dict[str, Any], detector: dict[str, Any], quick: bool) -> Iterator[Check]:
@@ -110,7 +110,7 @@ def _sensor(samples: dict[str, Any], detector: dict[str, Any], quick: bool) -> I
         return
     rate_hz = 1000 * count / samples["ms"]
     off = abs(rate_hz / stated_hz - 1) > _RATE_TOLERANCE + 3 / count
-    advice = f"The chip is faulty, or is a copy of another. {_REPORT}"
+    advice = f"The chip is faulty, or is a copy of another. {REPORT}"
     yield Check("rate", f"{rate_hz:.1f} Hz, for {stated_hz:g}", advice * off, off and not quick)
 
     changes = [total / count for total in samples["sums"]]

@@ -1,11 +1,13 @@
 """The report's account of days at home."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from footfall.analysis.power import Account, charge_pct
 from footfall.model.tables import Tables
 from footfall.output.text import counted, figure
 
@@ -40,9 +42,28 @@ def described(results: Tables) -> dict[str, Any]:
         "cards": cards,
         "outcomes": shown,
         "days": results.days.to_dict("records"),
+        "hubs": [
+            _power(site, facts["power"])
+            for site, facts in results.summary["inputs"].items()
+            if "power" in facts
+        ],
         "by_hour": inline(_by_hour(results), "Wear and walking by the hour", "hours"),
         "bouts": inline(_bouts(bouts), "Bout lengths and speeds", "bouts"),
     }
+
+
+def _power(site: str, facts: dict[str, Any]) -> dict[str, Any]:
+    account, battery = Account(*(facts[own.name] for own in fields(Account))), facts["battery"]
+    chart, (axes,) = panels(9.6, 1.8)
+    days, found_pct = np.divide(battery["hours"], 24), charge_pct(battery["millivolts"])
+    if len(days):
+        axes.plot(days, found_pct, color=BLUE, label="From its voltage")
+        expected_pct = found_pct[0] - 100 * (days - days[0]) / account.days
+        axes.plot(days, expected_pct, "--", color=GREY, label="Expected of an M5StickS3")
+    axes.set(xlabel="Days", ylabel="Battery (%)", ylim=(0, 105))
+    legend(chart)
+    curve = inline(chart if len(days) > 1 else None, "The battery", f"battery-{site}")
+    return {"site": site, "sentence": account.sentence, "chart": curve}
 
 
 def _by_hour(results: Tables) -> Figure:

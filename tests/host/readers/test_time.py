@@ -97,7 +97,7 @@ def test_a_files_dates_are_kept(table, options, start):
 def test_a_date_that_reads_both_ways_is_not_guessed():
     results = analyzed(written("2026-03-02", "%d/%m/%Y %H:%M:%S.%f"))
     assert "start_local" not in results.summary
-    assert "--started-at" in said(results)
+    assert results.bouts["date"].tolist() == [""]
 
 
 def test_files_without_stamps_are_said_to_begin_together():

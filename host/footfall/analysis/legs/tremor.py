@@ -30,5 +30,6 @@ def tremor_windows(run: Run) -> pd.DataFrame:
             **shaking,
             "yaw_deg_s": 2.0 * records["yaw"],
             "reversals": records["reversals"],
+            "flags": 0,
         }
     )

@@ -29,6 +29,7 @@ from footfall_edge.link import layout
 
 from .coverage import due_spans, unaccounted
 from .hub_runs import HubRun
+from .power import power_facts
 from .reading import CaptureContents
 
 _STANDING_DEG_S = 5
@@ -77,6 +78,7 @@ def _of_site(capture: CaptureContents, site: str, options: Options, notes: Notes
         facts["fault"] = fault
     if len(volts):
         facts |= {"lowest_battery_v": volts.min(), "last_battery_v": volts[-1]}
+    facts |= power_facts(hub_runs, notes)
     span_s = hub_runs[0].start_s, max(last.end_s, last.fetched_s)
     detected = one_after_another(parts)
     if not options.skip_earlier:

@@ -22,7 +22,9 @@ _WALKING = {
     layout.TURN: "start",
     layout.TRANSITION: "start",
 }
-_OF_THE_WEARER = _WALKING | dict.fromkeys((layout.TRIGGER, layout.TREMOR, layout.APP), "sample")
+_OF_THE_WEARER = _WALKING | dict.fromkeys(
+    (layout.TRIGGER, layout.TREMOR, layout.APP, layout.POWER), "sample"
+)
 _UNKNOWN_S = 60.0  # a round trip so long that the hub's times are never compared with another's
 
 

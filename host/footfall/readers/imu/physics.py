@@ -259,9 +259,12 @@ def _movements(
     spans = spans[:: len(spans) // _MOST_MOVEMENTS + 1]
     if len(spans) < 3:
         return None
+    # Over a slow stride, even a small bias tips gravity into the velocity.
+    still = calm[spin[calm] < _MOVING_DEG_S / 2]
+    gyr = seen.gyr - (np.median(seen.gyr[still], axis=0) if len(still) else 0)
     turns, pushes = np.zeros((2, max(stop - first for first, stop in spans), len(spans), 3))
     for i, (first, stop) in enumerate(spans):
-        turns[: stop - first, i] = np.radians(seen.gyr[first:stop]) / rate_hz
+        turns[: stop - first, i] = np.radians(gyr[first:stop]) / rate_hz
         pushes[: stop - first, i] = acc[first:stop] / rate_hz
     firsts, stops = np.array(spans).T
     return turns, pushes, smooth[firsts] * ((stops - firsts) / rate_hz)[:, None]
