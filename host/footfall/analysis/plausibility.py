@@ -10,6 +10,7 @@ from footfall.model.notes import Notes
 _GRAVITY_TOLERANCE, _GRAVITY_WRONG = 0.02, 0.1
 _SWINGING_DEG_S = 90  # RMS. A walking trunk turns more slowly than this, and a walking leg faster
 _WOBBLING = 180, 0.6  # but one on a loose belt may shake this fast, in nearly this share of steps
+_UNEVEN = 0.35
 _RUNNING_STRIDE_S = 0.95  # a runner's belt may shake as fast
 _NEAR_A_SEAT_S = 1.0  # and so may a trunk in quick stands from a chair
 _SWINGING_SHARE, _FEWEST_SWINGING = 0.25, 5
@@ -38,6 +39,10 @@ def check_on_a_trunk(
     notes: Notes,
 ) -> None:
     """Only the samples tell a loose belt's wobble from a slow leg's swing."""
+    # A foot's swing and its stance pass for steps of very unlike lengths, and no belt's wobble
+    # does.
+    unevenness = np.abs(np.diff(np.log(np.diff(proposed["time_s"]).clip(min=0.01))))
+    may_be_loose &= not (len(unevenness) and np.median(unevenness) > _UNEVEN)
     least_deg_s, share = _WOBBLING if may_be_loose else (_SWINGING_DEG_S, _SWINGING_SHARE)
     seats_s = transitions[["start_s", "end_s"]].to_numpy(float) + np.array([-1, 1]) * _NEAR_A_SEAT_S
     swings = (proposed["rocking_deg_s"] > least_deg_s) & ~(proposed["stride_s"] < _RUNNING_STRIDE_S)
