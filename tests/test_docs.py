@@ -65,21 +65,30 @@ def test_commands_parse_and_those_that_need_no_hub_run(with_examples, footfall_c
     [
         (
             TUTORIALS[0],
-            ["0.90 m/s", "1 hesitation", r"left_foot +0\.5[34]", r"right_foot +0\.4[34]"],
+            [
+                "0.90 m/s",
+                "1 hesitation",
+                r"left_foot +0\.5[34]",
+                r"right_foot +0\.4[34]",
+                r"before +0\.70? +\S+ +2[234]\.",
+                r"after +0\.90? +\S+ +1[012]\.",
+            ],
         ),
-        (TUTORIALS[1], ["F1 1.000", r"heel_strike_s +\d+ +-?0\.00", "2 passed"]),
+        (TUTORIALS[1], [r"\n7\d steps", "has .. modules", "1 passed"]),
     ],
 )
 def test_a_tutorial_gives_what_it_promises(tmp_path, monkeypatch, capsys, name, results):
     """Commands from the emulated board on are only parsed here. tests/board runs their like."""
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    names = {}
     steps = re.findall(r"(?:Save this as `(\S+)`[^`]*)?```(\w+)\n(.*?)```", PAGES[name], re.DOTALL)
     needs_a_board = False
     for file, language, text in steps:
         if file:
             Path(file).write_text(text)
         elif language == "python":
-            exec(text, {})
+            exec(text, names)
         for program, *words in map(shlex.split, text.splitlines() if language == "sh" else []):
             needs_a_board |= "--firmware" in words
             if program == "pytest":
