@@ -15,9 +15,11 @@ from footfall.bridge.channel import Channel
 from footfall.bridge.greeting import Status
 from footfall.bridge.keys import load_keys
 from footfall.bridge.samples import SampleCollector
+from footfall.bridge.wear import WearNote
 from footfall.capture.log import read_chunks
 from footfall.model.calibration import Calibration
 from footfall.model.records import Run
+from footfall.model.step_model import StepModel
 from footfall_edge import settings
 from footfall_edge.detector.config import Config
 from footfall_edge.link import layout, sealing
@@ -175,3 +177,36 @@ def test_the_wearers_note_is_a_chunk_of_log_format_1():
     )
     (chunk,), _ = read_chunks(stored, True)
     assert json.loads(chunk.payload)["participant"] == "P01"
+
+
+def test_capture_format_3_with_packets_3(tmp_path):
+    results = footfall.analyze(example(tmp_path, 3))
+    summary = results.summary
+    assert (summary["participant"], summary["simulated"], summary["affected_side"]) == (
+        "P02",
+        True,
+        "left",
+    )
+    assert (summary["strides"], summary["freezes"], results.trials["trial"].item()) == (
+        6,
+        1,
+        "doorway",
+    )
+    assert results.app_records[["code", "value_0"]].to_numpy().tolist() == [[1, -7]]
+    assert "ValueError at line 6" in said(results)
+
+
+def test_the_power_record_of_packets_3():
+    run = Run(Config("lower_back", 50_000), 3)
+    run.add(bytes.fromhex("750000e8030000e1e88d0000807028048000"))
+    assert run.records(layout.POWER).rows.tolist() == [[1000, 3600, 3560, 8, 0, 1800, 40, 1, 0, 2]]
+
+
+def test_a_wearers_note_that_has_ended_and_a_simulated_step_model(tmp_path):
+    note = WearNote.from_hub(
+        {"participant": "P01", "since": 1798593810.265, "until": 1798593820.268}
+    )
+    assert (note.participant, bool(note.until)) == ("P01", True)
+    stored = json.loads(Path(__file__).with_name("step_model-1.json").read_text())
+    (tmp_path / "model.json").write_text(json.dumps(stored | {"simulated": True}))
+    assert StepModel.load(tmp_path / "model.json").simulated
