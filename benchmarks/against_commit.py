@@ -55,7 +55,7 @@ def _run(tree: Path, walk: Path) -> tuple[float, float, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", nargs="?", default="b9c2da3")
+    parser.add_argument("commit", nargs="?", default="HEAD")
     parser.add_argument("--hours", type=float, default=10)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

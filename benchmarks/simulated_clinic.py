@@ -42,7 +42,9 @@ class Clinic:
 
 
 @contextmanager
-def simulated_clinic(folder: Path, speed: float, tablet: Door | None = None) -> Iterator[Clinic]:
+def simulated_clinic(
+    folder: Path, speed: float, tablet: Door | None = None, flash: Path | None = None
+) -> Iterator[Clinic]:
     """The server stops while the clinic's `is_serving` is false."""
     ready, done = Future[Clinic](), threading.Event()
 
@@ -62,7 +64,7 @@ def simulated_clinic(folder: Path, speed: float, tablet: Door | None = None) -> 
                     desk, door, tablet, lambda: done.is_set() or not ready.result().is_serving
                 )
 
-    thread = threading.Thread(target=run_clinic, args=[job, speed], daemon=True)
+    thread = threading.Thread(target=run_clinic, args=[job, speed, flash], daemon=True)
     thread.start()
     try:
         yield ready.result(120)

@@ -37,6 +37,8 @@ def route_of(test: str, course_m: float | None, speed_m_s: float) -> Route:
         return Rise(), Walk(2.6), Turn(180), Walk(2.2), Turn(180), Sit()
     if test.startswith("chair"):
         return stand * (5 if test == "chair-5" else math.ceil(13 * speed_m_s))
+    if test == "turn-360":
+        return (Turn(360), Turn(-360)) * 7
     if not (duration_s := PROTOCOLS[test].duration_s):
         return (Walk(course_m or 10),)
     length_m = course_m or 20

@@ -46,6 +46,8 @@ class Bmi270(Chip):
         """Its reference is the last sample at which it saw motion, so a slow lean shows too."""
         least_mg = self._motion_detector()[0] * (not self.is_blind)
         self.registers[0x0C:0x12] = counts[-6:] or self.registers[0x0C:0x12]
+        if counts == counts[:12] * (len(counts) // 12):
+            counts = counts[:12]  # a day on a table would otherwise take minutes
         for at in range(0, len(counts) * bool(least_mg), 12):
             now = struct.unpack_from("<3h", counts, at + 6)
             before = self._reference or now

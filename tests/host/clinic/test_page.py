@@ -1,13 +1,22 @@
 """The page in a real browser, with the simulator's hubs behind it."""
 
+import asyncio
 import json
 import re
+import time
 import zipfile
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import footfall
+from footfall.bridge.collecting import collect
+from footfall.bridge.keeper import Intent
+from footfall_sim import Sensor, Walk, Walker
+from footfall_sim.hubs.feeds import Feed
+from footfall_sim.session.setup import Setup
+from footfall_sim.walker.walker import motion_of
 from simulated_clinic import CHROMIUM, browser, simulated_clinic
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium")
@@ -290,6 +299,44 @@ def test_the_ordinary_mistakes_are_put_right(page, clinic):
     assert saved.read_text() == "saved;again\n"
     tap(page, "Withdraw")
     expect(page.locator("#record-list h3")).to_have_count(0)
+
+
+@slow
+def test_a_seven_day_log_is_collected_through_the_page(tmp_path):
+    walker, day, rate_hz = Walker((Walk(30),), speed_m_s=1.0, cadence=104), 86_400, 50
+    motion = motion_of(walker.imu("lower_back", Sensor(rate_hz=rate_hz)))
+    still = np.tile(motion[:1], (600 * rate_hz, 1))
+
+    def blocks():
+        for first in range(0, 8 * day * rate_hz, day * rate_hz):
+            for start in range(first, first + day * rate_hz, len(still)):
+                is_noon = start - first == len(still)
+                yield start, np.concatenate([motion, still[len(motion) :]]) if is_noon else still
+
+    async def wear(bench):
+        loop = asyncio.get_running_loop()
+        loop.set_date(time.time() - 7 * day - 60)
+        recorder = bench.recorder(
+            tmp_path / "clinic/P01.db", participant="P01", intent=Intent.START_WEEK, zone="UTC"
+        )
+        async with recorder.running():
+            await collect(recorder, 60)
+        await asyncio.sleep(7 * day)
+
+    (tmp_path / "clinic").mkdir()
+    settings = {"home1": {"home": True, "board": "m5sticks3", "rate_hz": rate_hz}}
+    feed = Feed("BMI270", rate_hz, blocks(), duration_s=8 * day)
+    hubs = {"home1": "lower_back"}
+    Setup({"lower_back": feed}, "ble", hubs=hubs, settings=settings, flash=tmp_path).run(wear)
+    with simulated_clinic(tmp_path / "clinic", 4, flash=tmp_path) as clinic, browser() as chromium:
+        page = chromium.new_context(has_touch=True).new_page()
+        page.goto(clinic.door.url)
+        page.get_by_role("link", name="At home").tap()
+        tap(page, "Collect the week of P01")
+        expect(page.get_by_text("Back from P01")).to_be_visible()
+    bouts = footfall.analyze(tmp_path / "clinic/P01.db").bouts
+    assert bouts["steps"].tolist() == pytest.approx([len(walker.steps)] * 7, abs=2)
+    assert bouts["date"].nunique() == 7
 
 
 @slow
