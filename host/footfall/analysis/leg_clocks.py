@@ -80,10 +80,9 @@ def check_leg_clocks(
         elif offset_s:
             notes.doubt(
                 Code.CLOCKS_APART,
-                f"the legs' starts, stops and turns do not line up, so their clocks disagree: the "
+                "the legs' starts, stops and turns do not line up, so their clocks disagree: the "
                 f"right one's is about {abs(offset_s):.1f} s "
-                f"{'ahead' if offset_s > 0 else 'behind'}. "
-                "Step times are left empty",
+                f"{'ahead' if offset_s > 0 else 'behind'}. Step times are left empty",
                 Spoils.SCORES if abs(offset_s) > _MOVES_A_TRIAL_S else Spoils.NOTHING,
                 option=f"that is too rough to show a limp by. Take the exact offset from a tap or "
                 f"a trigger, and give it as in --offset right_{part}:{-offset_s:.1f}",
@@ -98,9 +97,8 @@ def check_leg_clocks(
         elif drift_s := _drift_s(left, right) if are_files else None:
             notes.doubt(
                 Code.CLOCKS_DRIFT,
-                f"the legs' clocks drift apart, by about {1000 * abs(drift_s):.0f} ms: "
-                "a limp seems "
-                "to grow while the swings stay the same. Step times are left empty",
+                f"the legs' clocks drift apart, by about {1000 * abs(drift_s):.0f} ms: a limp "
+                "seems to grow while the swings stay the same. Step times are left empty",
             )
         else:
             continue

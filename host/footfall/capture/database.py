@@ -300,8 +300,8 @@ class Capture:
             if self._writing and name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
                 raise OutputError(
                     f"{self.path}: the disk is full or failing ({error}). Nothing more is "
-                    "acknowledged, so the hubs keep their packets: "
-                    "free some space and record to the same file again",
+                    "acknowledged, so the hubs keep their packets: free some space and record to "
+                    "the same file again",
                     "the disk is full or failing. The hubs keep what they hold, so free some space",
                 ) from error
             if name.startswith("SQLITE_BUSY"):

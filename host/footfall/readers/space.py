@@ -34,9 +34,8 @@ def mean_rate(name: str, time_s: Floats, least_hz: float) -> float:
     rate = 1 / steps[steps <= max(_LONGEST_HOLE_S, float(np.median(steps)))].mean()
     if not 0.9 * least_hz <= rate <= 5000:
         raise InputError(
-            f"{name} is sampled at {rate:.4g} Hz, and "
-            f"{least_hz:g} to 5000 Hz is needed. If that is "
-            "not its rate, give --time-unit"
+            f"{name} is sampled at {rate:.4g} Hz, and {least_hz:g} to 5000 Hz is needed. If that "
+            "is not its rate, give --time-unit"
         )
     return float(rate)
 

@@ -87,9 +87,9 @@ def _of_figures(summary: Figures) -> Iterator[str]:
         rows = "strides" if summary["legs"] else "steps"
         yield (
             f"Means are of {summary['averaged']} steady {rows} of "
-            f"{ACTIVITY_TITLES[summary['activity']]}, "
-            f"without starts, stops, turns{', freezes' * bool(summary['freezes'])} or hesitations. "
-            "Variability is the coefficient of variation."
+            f"{ACTIVITY_TITLES[summary['activity']]}, without starts, stops, "
+            f"turns{', freezes' * bool(summary['freezes'])} or hesitations. Variability is the "
+            "coefficient of variation."
         )
     if any(value is not None for value in (summary["asymmetry_pct"] or {}).values()):
         side = summary.get("affected_side")
@@ -99,7 +99,6 @@ def _of_figures(summary: Figures) -> Iterator[str]:
         yield f"{TESTS[name].title}: {TESTS[name].meaning[0].lower()}{TESTS[name].meaning[1:]}"
     if summary.get("week", {}).get("valid_days"):
         yield (
-            "Walking bouts follow Mobilise-D's definitions (Kluge et al., 2021). Daily "
-            "outcomes are "
-            f"means of {summary['week']['valid_days']} days with over 12 hours of waking wear."
+            "Walking bouts follow Mobilise-D's definitions (Kluge et al., 2021). Daily outcomes "
+            f"are means of {summary['week']['valid_days']} days with over 12 hours of waking wear."
         )

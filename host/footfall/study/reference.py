@@ -41,8 +41,7 @@ def _measures(table: Table, names: list[str], prefix: str) -> tuple[pd.DataFrame
                 if column.heading.lower() != name and column.unit != wanted.unit:
                     if not column.quantity or column.quantity != wanted.quantity:
                         raise InputError(
-                            f"{table.name}: the unit of "
-                            f"{column.heading!r} is unclear. Name it "
+                            f"{table.name}: the unit of {column.heading!r} is unclear. Name it "
                             f"{name}"
                         )
                     values = values * size_of(column.quantity, column.unit)

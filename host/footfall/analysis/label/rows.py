@@ -35,8 +35,7 @@ def label_strides(strides: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         if dropped := int((found[own] == activity.NOT_GAIT).sum()):
             notes.assume(
                 f"{site_title(str(site))}: in {counted(dropped, 'swing')} the leg neither rested "
-                "nor landed, as in "
-                "cycling, so they are not taken for strides"
+                "nor landed, as in cycling, so they are not taken for strides"
             )
     strides = strides.assign(activity=found)[found != activity.NOT_GAIT]
     strides = strides.assign(bout=timing.bouts(strides, at_own_pace=True))

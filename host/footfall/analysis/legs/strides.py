@@ -43,8 +43,7 @@ def reconstruct(run: Run, options: Options, notes: Notes) -> pd.DataFrame | None
     if not run.config.acc_ug:
         notes.assume(
             f"{site_title(site)}: the wearer was walking. With no accelerometer, other leg "
-            "movements such as "
-            "rowing can pass for strides"
+            "movements such as rowing can pass for strides"
         )
     # A stride that was under way at the first sample is dated from a little before it.
     if run.config.acc_ug and abs(start[0]) < run.config.frames(_BIAS_MS):

@@ -75,18 +75,16 @@ def check_figures(
     if count := int(has(bouts, Flag.UNDATED).sum() if len(bouts) else 0):
         notes.doubt(
             Code.UNDATED,
-            f"{counted(count, 'bout')} came after a restart with no host near, and "
-            "cannot be dated. "
-            "They are flagged, and are on no day",
+            f"{counted(count, 'bout')} came after a restart with no host near, and cannot be "
+            "dated. They are flagged, and are on no day",
             option="if the wearer's diary says when the hub was switched on, give that to footfall "
             "correct --restarted-at",
         )
     if len(days) and len(idle := days[days["is_idle"]]):
         notes.doubt(
             Code.DAY_WITHOUT_WALKING,
-            f"no walking was seen on {', '.join(idle['date'])}, though the sensor seems "
-            "to have been "
-            "worn. Such a day is not valid",
+            f"no walking was seen on {', '.join(idle['date'])}, though the sensor seems to have "
+            "been worn. Such a day is not valid",
             remedy="ask whether it was really worn",
         )
     if figures["measured_by"] == "lower_back":
@@ -155,9 +153,8 @@ def _check_lengths(strides: pd.DataFrame, notes: Notes) -> None:
         if clipped.mean() > _OFTEN:
             notes.doubt(
                 Code.CLIPPING,
-                f"the sensor reached the end of its range in {clipped.sum()} strides. "
-                "Their lengths "
-                "are estimates, which may be up to a tenth short",
+                f"the sensor reached the end of its range in {clipped.sum()} strides. Their "
+                "lengths are estimates, which may be up to a tenth short",
                 remedy="choose a wider range",
                 site=site,
             )

@@ -208,9 +208,8 @@ def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
     if seen.is_rate_typed:
         doubt(
             Code.RATE_WRONG,
-            f"the rate of {seen.rate_hz:g} Hz seems wrong, or else the gyro's scale is: "
-            "the movement "
-            f"fits about {seen.rate_hz / scale:.0f} Hz. Lengths and times are left empty",
+            f"the rate of {seen.rate_hz:g} Hz seems wrong, or else the gyro's scale is: the "
+            f"movement fits about {seen.rate_hz / scale:.0f} Hz. Lengths and times are left empty",
             option="give the true --rate",
         )
         return Repair()
@@ -220,9 +219,8 @@ def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
         return Repair(gyro_scale=usual)
     doubt(
         Code.GYRO_SCALE,
-        "the gyro's scale seems wrong: it agrees with the accelerometer at about "
-        f"{scale:.2g} times "
-        "its values. Lengths and angles are left empty",
+        f"the gyro's scale seems wrong: it agrees with the accelerometer at about {scale:.2g} "
+        "times its values. Lengths and angles are left empty",
         option=f"give the true factor, as in {advice('--gyr-scale', f'{seen.site}:{scale:.2g}')}",
     )
     return Repair()
