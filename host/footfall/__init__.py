@@ -7,7 +7,7 @@ from .errors import FootfallError, InputError, LinkError, OutputError
 
 if TYPE_CHECKING:
     from .bridge.events import Event
-    from .bridge.recorder import record
+    from .bridge.recording import record
     from .pipeline.analyze import analyze
     from .pipeline.results.output import Results
     from .study.cohort import batch
@@ -35,7 +35,7 @@ _HOMES = {
     "analyze": "pipeline.analyze",
     "batch": "study.cohort",
     "compare": "study.comparison",
-    "record": "bridge.recorder",
+    "record": "bridge.recording",
 }
 
 

@@ -2,14 +2,13 @@
 
 import asyncio
 import itertools
-import os
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Iterable, Mapping
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, closing, suppress
+from contextlib import asynccontextmanager, closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from footfall.capture.database import Boot, Capture, Sync
 from footfall.capture.excerpt import CONTEXT_PACKETS
@@ -44,48 +43,9 @@ _SCORE_PATIENCE_S = 60
 _TRANSITION_LAG_S = 3.0  # by which a sitting down is sent later than a step would be
 
 
-def record(
-    hubs: Iterable[str],
-    capture: str | os.PathLike[str],
-    *,
-    participant: str = "",
-    raw: bool = False,
-) -> AbstractAsyncContextManager["Recording"]:
-    """Record hubs (Bluetooth names or addresses, or serial ports) to a capture, and yield events.
-
-        async with footfall.record(["left_foot-1a2b"], "walk.db") as events:
-            events.start_trial("10 m")
-            async for event in events: ...
-
-    Iterating raises `OutputError` if the capture cannot be written, and `LinkError` once every hub
-    has failed for good. One hub's failure is a "link" event. `raw` also stores the samples.
-    """
-    links = links_to([hubs] if isinstance(hubs, str) else hubs)
-    return Recorder(links, Path(capture), participant=participant, raw=raw).running()
-
-
 def links_to(addresses: Iterable[str]) -> list[Link]:
     bluetooth = Bluetooth()
     return [Link(address, bluetooth) for address in addresses]
-
-
-class Recording(Protocol):
-    """What `record` gives: the events, and the means to mark the capture."""
-
-    def __aiter__(self) -> AsyncIterator[Event]: ...
-    async def __anext__(self) -> Event: ...
-    def start_trial(
-        self,
-        name: str = "",
-        *,
-        course_m: float | None = None,
-        condition: str = "",
-        practice: bool = False,
-    ) -> None: ...
-    def stop_trial(self) -> None: ...
-    def name_trial(self, name: str) -> None: ...
-    def note(self, text: str) -> None: ...
-    def blink(self, hub: str) -> None: ...
 
 
 class Recorder:
