@@ -10,7 +10,9 @@ import machine
 from . import ledger, restarts, ticks
 from .compat import Port, const, words
 
-_CHECK_MS = const(23_000)  # the chip is asked this often all the same
+# The chip is asked all the same, after each of these waits in turn. At one fixed period, every
+# look could fall on the same moment of a steady stride, when the foot lies flat.
+_CHECKS_MS = (19_000, 23_000, 27_000)
 _TEST_MS = const(3_600_000)
 _IN_TIME_MS = const(150)  # a sleeping power chip looks at its pins every 100 ms
 _MOST_IDLE = const(8)  # wakings with nothing behind them, less those with something
@@ -26,7 +28,7 @@ class Waker:
         self._pin = machine.Pin(number, machine.Pin.IN, machine.Pin.PULL_UP)  # low at an event
         self._pins = (self._pin,)
         self.is_broken = self.is_blind = self.saw_cable = self._is_tested = False
-        self._checked_at = self._tested_at = self._idle = 0
+        self._checked_at = self._tested_at = self._idle = self._check = 0
         self._resting_mg, self._now_mg = words(3), words(3)
 
     def take_back(self) -> None:
@@ -73,7 +75,7 @@ class Waker:
 
     def _is_stirred(self) -> bool:
         if self._pin.value():
-            return ticks.since(self._checked_at) > _CHECK_MS and self._was_missed()
+            return ticks.since(self._checked_at) > _CHECKS_MS[self._check] and self._was_missed()
         if self._chip.has_moved():
             self._ledger.add(ledger.BY_MOTION, 1)
             self._idle = max(0, self._idle - 1)
@@ -88,6 +90,7 @@ class Waker:
 
     def _was_missed(self) -> bool:
         self._checked_at, apart_mg = ticks.now(), 0
+        self._check = (self._check + 1) % len(_CHECKS_MS)
         self._chip.read_acceleration(self._now_mg)
         for axis in range(3):
             apart_mg = max(apart_mg, abs(self._now_mg[axis] - self._resting_mg[axis]))
