@@ -64,6 +64,8 @@ class Week:
         with pytest.MonkeyPatch.context() as patch:
             async with self.desk.running():
                 try:
+                    for hub in LIVE:  # which may have gone to rest on the desk
+                        self.press(hub)
                     await self.until(lambda state: len(state["hubs"]) >= len(LIVE))
                     yield
                 finally:

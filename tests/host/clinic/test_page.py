@@ -167,7 +167,7 @@ def test_two_whole_visits_and_a_week_at_home(page, clinic, tmp_path):
         (name,) = (name for name in tables.namelist() if name.endswith("/trials.csv"))
         assert "\n'=<i>TUG</i>," in tables.read(name).decode()
 
-    page.get_by_role("link", name="At home").tap()
+    page.get_by_role("link", name="At home", exact=True).tap()
     card = send_home(page, "home1", MARKUP, "100")
     expect(card).to_contain_text(f"ready for {MARKUP}")
     began_s = clinic.desk.room.clock()
@@ -331,9 +331,10 @@ def test_a_seven_day_log_is_collected_through_the_page(tmp_path):
     with simulated_clinic(tmp_path / "clinic", 4, flash=tmp_path) as clinic, browser() as chromium:
         page = chromium.new_context(has_touch=True).new_page()
         page.goto(clinic.door.url)
-        page.get_by_role("link", name="At home").tap()
+        page.get_by_role("link", name="At home", exact=True).tap()
         tap(page, "Collect the week of P01")
         expect(page.get_by_text("Back from P01")).to_be_visible()
+        expect(page.locator("p.done")).to_be_visible()
     bouts = footfall.analyze(tmp_path / "clinic/P01.db").bouts
     assert bouts["steps"].tolist() == pytest.approx([len(walker.steps)] * 7, abs=2)
     assert bouts["date"].nunique() == 7
@@ -341,7 +342,7 @@ def test_a_seven_day_log_is_collected_through_the_page(tmp_path):
 
 @slow
 def test_two_hubs_are_out_at_once_and_still_listed_next_morning(page, clinic):
-    page.get_by_role("link", name="At home").tap()
+    page.get_by_role("link", name="At home", exact=True).tap()
     cards = [send_home(page, f"home{n}", f"P0{n}", "98") for n in (1, 2)]
     for card in cards:
         expect(card).to_contain_text("It is ready for")
@@ -356,7 +357,7 @@ def test_two_hubs_are_out_at_once_and_still_listed_next_morning(page, clinic):
     cards[0].get_by_text("Open the week's record").tap()
     expect(page.locator("#record")).to_contain_text("This week is still out")
     expect(page.locator("#record")).not_to_contain_text("o walking")
-    page.get_by_role("link", name="At home").tap()
+    page.get_by_role("link", name="At home", exact=True).tap()
     tap(page, "Collect the week of P01")
     tap(page, "Cancel")
     for n in (1, 2):
