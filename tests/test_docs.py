@@ -71,7 +71,7 @@ def test_commands_parse_and_those_that_need_no_hub_run(with_examples, footfall_c
                 r"left_foot +0\.5[34]",
                 r"right_foot +0\.4[34]",
                 r"before +0\.70? +\S+ +2[234]\.",
-                r"after +0\.90? +\S+ +1[012]\.",
+                r"after +0\.88 +\S+ +1[012]\.",
             ],
         ),
         (TUTORIALS[1], [r"\n7\d steps", "has .. modules", "1 passed"]),

@@ -74,7 +74,13 @@ def lead_in(chance):
 
 def ten_metres(chance, speed):
     back = (Stop(2), Turn(180), Walk(3)) * (chance.random() < 0.3)
-    return (*lead_in(chance), Walk(10), *back), lambda _: (speed, 0.06 * speed)
+
+    def truth(walker):
+        """It fits whole steps into the course, so its speed is not quite the one asked for."""
+        steps = walker.steps
+        return steps["length_m"].median() / steps["time_s"].diff().median(), 0.06 * speed
+
+    return (*lead_in(chance), Walk(10), *back), truth
 
 
 def two_minutes(chance, speed, course_m):
