@@ -56,7 +56,8 @@ def test_another_database_or_a_later_format_is_left_alone(tmp_path, walker):
 
 @pytest.mark.slow
 def test_no_flipped_bit_changes_a_figure_in_silence(tmp_path, monkeypatch):
-    # The capture's bytes hold the date and the computer's time zone.
+    # The capture's bytes hold the date, the computer's time zone and the commit.
+    monkeypatch.setattr("footfall.bridge.recorder.version", lambda: "1.0")
     monkeypatch.setattr(VirtualLoop, "unix_time", lambda loop: 1_780_000_000 + loop.time())
     monkeypatch.setattr("footfall.bridge.recorder.local_zone", lambda: "UTC")
     Simulation({SITE: Walker((Walk(60),))}).record(tmp_path / "c.db")
@@ -70,7 +71,7 @@ def test_no_flipped_bit_changes_a_figure_in_silence(tmp_path, monkeypatch):
         try:
             results = footfall.analyze(path)
         except footfall.InputError:
-            outcomes["refused"] += 1
+            outcomes["refused"] += at >= 4096  # the first page is the header and the schema
             continue
         is_told = "is damaged" in said(results)
         assert is_told or results.strides.equals(true)
