@@ -142,6 +142,8 @@ async def _ask(channel: Channel, question: bytes, accept: Callable[[bytes], T | 
             for _, message in await channel.receive(left):
                 if (found := accept(message)) is not None:
                     return found
+                if message[0] == messages.INFO:  # to ask again now could bring all of it twice
+                    deadline = loop.time() + _RETRY_S
     if _FAULT in channel.text:
         fault = channel.text.partition(_FAULT)[2].splitlines()[0].decode(errors="replace")
         raise LinkError(f"the hub cannot start: {fault}")
