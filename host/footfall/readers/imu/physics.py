@@ -177,6 +177,9 @@ def _check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
     by_lag = np.array(
         [_with_lag_undone(seen, acc, lag_s) for lag_s in _LAGS_S] if is_searched else [np.inf]
     )
+    # A true lag is mended one way only. If both help, a shift has just found calmer moments.
+    if is_searched and max(half.min() for half in np.split(by_lag, 2)) < given * _BETTER:
+        return Repair()
     best = min(by_scale.min(), by_axes.min(), by_lag.min())
     if given < _SOUND_M_S and (by_lag.min() > best or best > given * _BETTER_AXES):
         return Repair()
