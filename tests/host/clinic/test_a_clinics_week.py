@@ -64,9 +64,6 @@ class Week:
         with pytest.MonkeyPatch.context() as patch:
             async with self.desk.running():
                 try:
-                    for hub in LIVE:  # which may have gone to rest on the desk
-                        self.press(hub)
-                    await self.until(lambda state: len(state["hubs"]) >= len(LIVE))
                     yield
                 finally:
                     for name in ("add_marks", "store"):
@@ -113,7 +110,8 @@ class Week:
 
     async def visit(self, person):
         hub, other = self.chance.sample(LIVE, 2)
-        await self.stroll(hub, STAFF)
+        await self.stroll(hub, STAFF)  # which also wakes it, if it has gone to rest
+        await self.until(lambda state: any(h["name"] == f"{hub}-sim" for h in state["hubs"]))
         await self.act("start-visit", participant=self.identifier(person), hubs=[f"{hub}-sim"])
         record = self.desk.described()["visit"]["record"]
         self.typed[record] = person
