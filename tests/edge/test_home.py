@@ -86,7 +86,8 @@ def test_a_still_hub_leaves_its_gyro_led_bus_and_radio_off():
     seconds = hub.meter.seconds
     assert (hub.boots, hub.is_on) == (1, True)
     assert seconds["gyro and accelerometer"] == seconds["LED"] == seconds["radio"] == 0
-    assert seconds["power chip awake"] < 0.05 * seconds["board"]
+    # Each look at the IMU, to see that its watch works, wakes the power chip for a second.
+    assert seconds["power chip awake"] < 0.06 * seconds["board"]
 
 
 def test_a_tight_strap_does_not_restart_a_hub_that_is_moving():
