@@ -79,7 +79,8 @@ def morning(tmp_path_factory):
             spare.set_power(True)
             await until_s(long[1] + 1)
             keys.press("\n")
-            await until_s(long[1] + 60)
+            await until_s(long[1] + 45)
+            await recorder.finish(25)  # a hub may be between two connections just now
             listening.cancel()
         with pytest.raises(footfall.OutputError, match="is of the participant P01, not P02"):
             await bench.record(bench.recorder(folder / "P01.db", worn, participant="P02"))
