@@ -147,7 +147,7 @@ def test_waking_costs_the_back_no_rise(rise_s):
 @pytest.mark.slow
 def test_a_back_that_moves_half_the_time_lasts_as_documented_and_logs_more_than_its_outbox_holds():
     meter, results = battery.at_home(7)
-    assert sum(meter.milliamps().values()) <= 1.45  # 5.7 days; a week would need 1.19
+    assert sum(meter.milliamps().values()) <= 1.45  # a week would need 1.19
     assert results.bouts["steps"].tolist() == pytest.approx(
         [len(battery.HALF_THE_TIME.steps)] * 7, abs=1
     )
