@@ -66,6 +66,7 @@ def test_a_second_long_log_of_one_boot_is_fetched_from_its_start(tmp_path, monke
     assert len(results.strides) == 2 * len(walker.strides.query("site == @SITE"))
 
 
+@pytest.mark.slow
 def test_a_full_log_keeps_its_oldest_and_says_so(tmp_path):
     async def job(bench):
         bench.hubs[SITE].board["flash_kb"] = 56
@@ -161,6 +162,7 @@ def test_a_wear_period_travels_with_the_hub_and_goes_to_nobody_elses_capture(tmp
     assert not results.summary["warnings"]
 
 
+@pytest.mark.slow
 def test_walking_between_two_long_power_cuts_is_kept_and_put_on_no_day(tmp_path):
     walker = Walker((Stop(8), Walk(10), Stop(60)))
 

@@ -22,6 +22,7 @@ def test_a_pulse_follows_each_heel_strike_within_50_ms(tmp_path, gait):
     assert 0 < np.median(late_s) < 0.05
 
 
+@pytest.mark.slow
 def test_a_trigger_marks_a_trial_to_the_sample_though_nobody_is_connected(tmp_path, walker):
     def script(bench, at):
         hub = bench.hubs[SITE]

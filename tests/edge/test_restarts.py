@@ -12,6 +12,7 @@ SITE = "left_foot"
 
 
 @pytest.mark.parametrize("link", ["ble", "socket"])
+@pytest.mark.slow
 def test_a_crash_leaves_a_true_traceback_and_a_loop_of_them_writes_it_once(tmp_path, link):
     events, written = [], []
 

@@ -92,6 +92,7 @@ def test_micropython_gives_the_same_packets_with_its_heap_locked(tmp_path, jobs,
     assert on_micropython(interpreter, tmp_path, jobs) == [on_cpython(*job) for job in jobs]
 
 
+@pytest.mark.slow
 def test_the_source_as_mip_installs_it_allocates_nothing_either(tmp_path, jobs):
     """Only viper is taken out, as this MicroPython has none."""
     for module in modules():

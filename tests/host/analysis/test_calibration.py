@@ -65,6 +65,7 @@ def test_another_file_is_neither_overwritten_nor_applied(tmp_path, foot, calibra
         footfall.analyze({SITE: foot}, calibration={SITE: tmp_path / "chip.json"})
 
 
+@pytest.mark.slow
 def test_a_hub_guides_through_the_poses_and_then_corrects_its_samples(tmp_path, walker, foot):
     chip, told = Sensor(**ERRORS), []
 

@@ -24,6 +24,7 @@ Interfaces = {127.0.0.1}
 """
 
 
+@pytest.mark.slow
 def test_real_inlets_get_each_event_stamped_with_when_it_happened(tmp_path):
     if not shutil.which("unshare") or subprocess.run([*ONLY_LOOPBACK, "true"]).returncode:
         pytest.skip("no network namespace can be made here")

@@ -53,6 +53,7 @@ def test_hubs_stay_on_one_clock_for_a_quarter_of_an_hour(tmp_path):
     assert results.gaps.empty
 
 
+@pytest.mark.slow
 def test_figures_across_hubs_are_withheld_for_a_walk_that_was_fetched_late(tmp_path):
     walker = Walker((Walk(10), Stop(600), Walk(10)))
 

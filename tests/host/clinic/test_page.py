@@ -101,6 +101,7 @@ def assert_plain_words(text):
     assert not re.findall(r"--\w|\w_(?:foot|back)\b|/tmp|[{}]|footfall [a-z]+", text)
 
 
+@pytest.mark.slow
 def test_a_walk_is_scored_with_six_more_tabs_open(page, clinic):
     begin_visit(page)
     for _ in range(6):

@@ -181,6 +181,7 @@ def test_a_file_that_cannot_be_used_is_refused_with_the_cause(tmp_path, footfall
 
 
 @given(st.integers(0, 3000), st.integers(0, 40), st.binary(max_size=12))
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path, at, removed, added):
     short = CSV[:3000].encode()
     try:
@@ -322,6 +323,7 @@ def test_a_sensor_logger_folder(tmp_path, walker, platform, standardised, total)
     )
 
 
+@pytest.mark.slow
 def test_a_gap_of_a_month_costs_nothing_and_keeps_the_time(expected):
     later = WALK.assign(**{"time (s)": TIME + 30 * 86_400})
     strides = footfall.analyze({"left_foot": pd.concat([WALK, later], ignore_index=True)}).strides

@@ -65,6 +65,7 @@ def test_a_script_with_no_main_guard_works_under_spawn(tmp_path, walker):
     assert float(speed) == pytest.approx(1.3, abs=0.15)
 
 
+@pytest.mark.slow
 def test_each_trial_of_a_capture_is_a_row_and_a_participant_has_a_page(tmp_path, footfall_command):
     for visit, speed in (("before", 0.8), ("after", 1.0)):
         walker = Walker(
