@@ -24,6 +24,7 @@ from footfall_edge.detector.config import MAX_RATE_MHZ, TRUNK_SITES
 from . import physics, resampling
 from .channels import Channels
 from .columns import SENSOR_NAMES, naming
+from .excerpt import Excerpt
 from .file import ImuFile
 from .gravity import still_levels
 from .sensors import summed, with_units
@@ -142,7 +143,7 @@ class ImuRecording:
             **self._tally,
         }
 
-    def _excerpt(self, site: str, is_rate_typed: bool) -> physics.Excerpt:
+    def _excerpt(self, site: str, is_rate_typed: bool) -> Excerpt:
         def renaming(order: list[int], signs: list[int]) -> str:
             gyro = self._gyro.sensors["gyr"]
             signs = [sign * gyro.signs[i] for i, sign in zip(order, signs, strict=True)]
@@ -154,7 +155,7 @@ class ImuRecording:
         both = np.concatenate([self._motion(self._gyro.opening), lively])
         acc = lively[:, 3:] if self.has_acc else None
         gravity = still_levels(both[:, 3:], rate_hz)
-        return physics.Excerpt(
+        return Excerpt(
             self.name, site, rate_hz, lively[:, :3], acc, gravity, renaming, is_rate_typed
         )
 
