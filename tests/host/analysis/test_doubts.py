@@ -108,6 +108,17 @@ def test_strides_of_four_seconds_have_their_speed_and_no_false_cause():
     assert "--gyr-scale" not in said(results)
 
 
+def test_a_trembling_leg_is_not_blamed_on_the_gyros_scale():
+    walker = Walker((Walk(10),), speed_m_s=0.3, cadence=80)
+    ankle = walker.imu("left_ankle", Sensor(rate_hz=100, mounting_deg=(0, 0, 0)))
+    phase = 2 * np.pi * 5 * ankle["time (s)"]
+    ankle["acc_x (m/s^2)"] += 2 * np.sin(phase)
+    ankle[GYRO[1]] += 16 * np.cos(phase)
+    assert not {"gyro_scale", "gyro_scale_mended"} & set(
+        codes(footfall.analyze({"left_ankle": ankle}))
+    )
+
+
 def test_a_course_that_the_feet_rule_out_is_not_used():
     walker = Walker((Walk(20), Turn(180)) * 8, speed_m_s=1.2)
     trials = pd.DataFrame({"trial": ["2MWT"], "start_s": 1, "end_s": 125})

@@ -27,6 +27,10 @@ _SLOW_STRIDE_S = 4.0
 _BETTER, _BETTER_AXES, _BETTER_ON_TRUNK = 0.6, 0.45, 0.2
 _FEWEST_MOVEMENTS = 5  # for a guess among the many scales and lags
 _MOST_MOVEMENTS = 40
+_TREMBLING_M_S = 1.0  # the most velocity that trembling leaves over
+_SCALES_SPREAD = 0.2  # of the logarithms of the scales that suit each movement best
+
+_Movements = tuple[Floats, Floats, Floats]
 
 
 class Repair(NamedTuple):
@@ -93,7 +97,20 @@ def check_agreement(seen: Excerpt, acc: Floats, notes: Notes) -> Repair:
         )
         doubt(Code.GYRO_LAG_MENDED, f"{cause}, which is undone")
         return Repair(gyro_lag_s=lag_s)
-    scale = scales[by_scale.argmin()]
+    if is_searched and given < _TREMBLING_M_S and not _want_one_scale(scales, movements):
+        return Repair()
+    return _of_a_scale(seen, scales[by_scale.argmin()], notes)
+
+
+def _want_one_scale(scales: list[float], movements: _Movements) -> bool:
+    """A leg that trembles is never calm, so each of its movements is suited by another scale."""
+    tried = np.array([1, *scales])
+    suited = np.log(tried[_leftovers(np.multiply.outer(tried, np.eye(3)), *movements).argmin(0)])
+    return bool(np.median(np.abs(suited - np.median(suited))) < _SCALES_SPREAD)
+
+
+def _of_a_scale(seen: Excerpt, scale: float, notes: Notes) -> Repair:
+    doubt = partial(notes.doubt, source=seen.name)
     if seen.is_rate_typed:
         doubt(
             Code.RATE_WRONG,
@@ -128,9 +145,7 @@ def _with_lag_undone(seen: Excerpt, acc: Floats, lag_s: float) -> float:
     return np.inf if movements is None else _leftover(np.eye(3)[None], *movements)[0]
 
 
-def _movements(
-    seen: Excerpt, acc: Floats, stride_s: float = 1.2
-) -> tuple[Floats, Floats, Floats] | None:
+def _movements(seen: Excerpt, acc: Floats, stride_s: float = 1.2) -> _Movements | None:
     """The turns and velocity changes of each sample of some movements, and gravity before each."""
     rate_hz = seen.rate_hz
     spin = neighbours(length(seen.gyr), 0.1 * rate_hz).mean(axis=-1)
@@ -157,12 +172,16 @@ def _movements(
     return turns, pushes, smooth[firsts] * ((stops - firsts) / rate_hz)[:, None]
 
 
-def _leftover(guesses: Floats, turns: Floats, pushes: Floats, gravity: Floats) -> Floats:
-    """For each correction of the gyro, the median velocity that a movement leaves unexplained."""
+def _leftover(guesses: Floats, *movements: Floats) -> Floats:
+    return np.median(_leftovers(guesses, *movements), axis=1)
+
+
+def _leftovers(guesses: Floats, turns: Floats, pushes: Floats, gravity: Floats) -> Floats:
+    """For each correction of the gyro, the velocity that each movement leaves unexplained."""
     velocity = np.broadcast_to(-gravity, (len(guesses), *gravity.shape))
     for turn, push in zip(turns, pushes, strict=True):  # in the sensor's own turning axes
         angle = np.einsum("gij,mj->gmi", guesses, turn)
         velocity = velocity + push / 2
         swept = np.cross(velocity, angle)
         velocity = velocity + swept + np.cross(swept, angle) / 2 + push / 2
-    return np.median(length(velocity), axis=1)
+    return length(velocity)

@@ -1,6 +1,5 @@
 """Check a file's samples for faults that the detector's records could not show."""
 
-
 import numpy as np
 
 from footfall.analysis.plausibility import check_gravity, warn_of_site
