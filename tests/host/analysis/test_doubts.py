@@ -108,6 +108,14 @@ def test_strides_of_four_seconds_have_their_speed_and_no_false_cause():
     assert "--gyr-scale" not in said(results)
 
 
+def test_a_gyro_that_reads_so_low_that_it_seems_still_is_mended():
+    ankle = Walker((Walk(15),), speed_m_s=0.7, cadence=90).imu("left_ankle")
+    ankle[GYRO] /= 4
+    results = footfall.analyze({"left_ankle": ankle})
+    assert codes(results) == {"gyro_scale_mended"}
+    assert results.summary["speed_m_s"] == pytest.approx(0.7, abs=0.02)
+
+
 def test_a_trembling_leg_is_not_blamed_on_the_gyros_scale():
     walker = Walker((Walk(10),), speed_m_s=0.3, cadence=80)
     ankle = walker.imu("left_ankle", Sensor(rate_hz=100, mounting_deg=(0, 0, 0)))
