@@ -1,12 +1,12 @@
 """Straight walking from position and yaw, after van Doorn et al., Sensors 2025, 25(23):7172."""
 
-from collections import deque
 from statistics import median
 
 import numpy as np
 import pandas as pd
+from pandas.api.indexers import BaseIndexer
 
-from footfall.model.arrays import Floats, interpolate, length, runs
+from footfall.model.arrays import Floats, Ints, interpolate, length, runs
 from footfall.model.flags import Flag, has
 from footfall.options import Options
 
@@ -26,40 +26,43 @@ def find_straights(
 ) -> list[tuple[int, int]]:
     """The first and last index of each straight. Angles are unwrapped degrees.
 
-    Any part of a straight stretch is straight, so of the stretches that end at a sample only the
-    longest matters, and its start never moves back. That makes the published search linear.
+    Any part of a straight stretch is straight, so it is enough to try the shortest stretches that
+    are long enough: one from each sample, and one up to it. That makes the published search linear.
     """
-    ends = np.arange(len(arc))
-    starts = np.maximum(
-        _earliest_within(heading, options.straight_heading),
-        _earliest_within(yaw, options.straight_yaw),
-    )
-    too_slow = np.where(speed >= options.straight_speed, 0, ends + 1)
-    starts = np.maximum(starts, np.maximum.accumulate(too_slow))
-    long = arc - arc[np.minimum(starts, ends)] >= options.straight_length
-    edges = np.bincount(starts[long], minlength=len(arc) + 1)
-    edges -= np.bincount(ends[long] + 1, minlength=len(arc) + 1)
+    each, least_m = np.arange(len(arc)), options.straight_length
+    onward = each, np.maximum(np.searchsorted(arc, arc + least_m), each) + 1
+    up_to = np.minimum(np.searchsorted(arc, arc - least_m, "right") - 1, each), each + 1
+    signals = pd.DataFrame({"heading": heading, "yaw": yaw})
+    too_slow_before = np.append(0, np.cumsum(~(speed >= options.straight_speed)))
+    edges = np.zeros(len(arc) + 1, int)
+    for starts, stops in (onward, up_to):
+        fits = (starts >= 0) & (stops <= len(arc))
+        starts, stops = starts.clip(0), stops.clip(0, len(arc))
+        stretches = signals.rolling(_Stretches(bounds=(starts, stops)), min_periods=1)
+        spans = (stretches.max() - stretches.min()).to_numpy()
+        is_straight = fits & (too_slow_before[starts] == too_slow_before[stops])
+        is_straight &= (spans <= [options.straight_heading, options.straight_yaw]).all(axis=1)
+        np.add.at(edges, starts[is_straight], 1)
+        np.add.at(edges, stops[is_straight], -1)
     first, last = (np.array(runs(np.cumsum(edges)[:-1] > 0), int).reshape(-1, 2) - [0, 1]).T
     brisk = arc[last] - arc[first] >= options.straight_speed * (time_s[last] - time_s[first])
     return list(zip(first[brisk].tolist(), last[brisk].tolist(), strict=True))
 
 
-def _earliest_within(values: Floats, span: float) -> np.ndarray:
-    """For each index, the earliest from which the values up to it span no more than `span`."""
-    series, start, found = values.tolist(), 0, []
-    highs: deque[int] = deque()
-    lows: deque[int] = deque()
-    for end, value in enumerate(series):
-        while highs and series[highs[-1]] <= value:
-            highs.pop()
-        while lows and series[lows[-1]] >= value:
-            lows.pop()
-        highs.append(end)
-        lows.append(end)
-        while series[highs[0]] - series[lows[0]] > span:
-            start = (highs if highs[0] < lows[0] else lows).popleft() + 1
-        found.append(start)
-    return np.array(found, int)
+class _Stretches(BaseIndexer):  # type: ignore[misc]
+    """Windows for pandas' `rolling`, from given starts to given stops."""
+
+    bounds: tuple[Ints, Ints]
+
+    def get_window_bounds(
+        self,
+        num_values: int = 0,
+        min_periods: int | None = None,
+        center: bool | None = None,
+        closed: str | None = None,
+        step: int | None = None,
+    ) -> tuple[Ints, Ints]:
+        return self.bounds
 
 
 def leg_straights(strides: pd.DataFrame, options: Options) -> pd.DataFrame:
