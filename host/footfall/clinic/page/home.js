@@ -51,7 +51,7 @@ const words = (hub) => [
     "div",
     {},
     element("b", {}, hub.site || hub.name),
-    [" ", tag(isOut(hub) ? "Out" : "Back")],
+    [" ", tag(isOut(hub) ? "Out" : "In the clinic")],
     hint([hub.name, hub.battery_pct != null && `battery ${hub.battery_pct}\u00a0%`].filter(Boolean).join(", ")),
     element("div", {}, whereItIs(hub), hub.until && hub.holds_their_week && " Some of their week is still on it."),
     hub.record && element("a", { href: recordLink(hub.record) }, "Open the week's record"),
