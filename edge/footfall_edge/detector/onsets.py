@@ -14,7 +14,7 @@ from .tremor import SPIN, SWING, WINDOW_WORDS, YAW
 
 # Of the logarithms of the five sums, from SWING on; and the score at which a freeze begins.
 WEIGHTS = (8, -9, -27, 0, 19)
-ONSET = const(-707)
+ONSET = const(-711)
 _SURE = const(3)  # windows in a row with such a score
 _RELEASE = const(250)  # it ends once the score has been this much lower for a second
 _TRYING_WINDOWS = const(20)  # after a sound stride or a turn. Later, nobody is trying to walk
