@@ -114,6 +114,19 @@ def test_the_10_m_walk_is_timed_over_its_middle():
     assert trial("10MWT", walker, FEET)["score"] == pytest.approx(1.0, abs=0.015)
 
 
+def test_the_10_m_walk_does_not_move_with_a_small_offset_between_the_legs_clocks():
+    walker = Walker((Walk(10),), speed_m_s=0.96, cadence=104)
+    feet = {site: walker.imu(site, Sensor(rate_hz=52)) for site in FEET}
+    trials = pd.DataFrame({"trial": ["10MWT"], "start_s": 1, "end_s": walker.duration_s - 0.5})
+
+    def score(offset_s):
+        late = feet["left_foot"].copy()
+        late["time (s)"] += offset_s
+        return footfall.analyze(feet | {"left_foot": late}, trials=trials).trials["score"][0]
+
+    assert score(0.02) == score(-0.02) == pytest.approx(0.96, abs=0.015)
+
+
 def test_the_10_m_walk_from_the_back_needs_its_height():
     walker = Walker((Walk(10),), speed_m_s=1.0, cadence=100)
     assert trial("10MWT", walker, BACK)["score"] == pytest.approx(1.0, abs=0.07)

@@ -15,6 +15,7 @@ from .performance import Doing, Episode, Performance
 _STRAIGHT = "W(HW)*"  # a halt on the way is part of a walk, but a turn or a stair ends it
 _USUAL_COURSE_M = (8.5, 15.0)  # 10 m less a sensor's error; or 14 m, as some clinics lay it out
 _TIMED_M = 6
+_MOST_SHIFT_S = 0.03
 _LEGS_TOLERANCE = 0.15  # of a course, within which the legs' own lengths must come
 _MOST_UNKNOWN = 0.03  # the share of the steps that may lack a length
 _LONGEST_LEAD_IN_S = 30  # of walking, on the way to the line
@@ -71,7 +72,7 @@ def _middle(walks: list[Episode], steps: pd.DataFrame, course_m: float | None) -
     is_by_course = bool(course_m) and "toe_off_s" not in steps
     walked_m = walked_m * (course_m or 0) / walked_m[-1] if is_by_course else walked_m
     marks_m = (walked_m[-1] + np.array([-_TIMED_M, _TIMED_M])) / 2
-    entered_s, left_s = np.interp(marks_m, walked_m, steps["time_s"])
+    entered_s, left_s = _passing_times(marks_m, walked_m, steps["time_s"].to_numpy())
     parts = {"test_start_s": entered_s, "test_steps": round(steps["steps"].sum())}
     parts["score_range_pct"] = None if is_by_course else 100 * range_of(steps) or None
     span_s = walks[0].start_s, walks[-1].end_s
@@ -79,6 +80,22 @@ def _middle(walks: list[Episode], steps: pd.DataFrame, course_m: float | None) -
     reading += ", with a halt on the way" if len(walks) > 1 else ""
     on_course = [(span_s[0], span_s[1] + 0.01, course_m)] if course_m else []
     return Attempt(*span_s, _TIMED_M / (left_s - entered_s), parts, reading, [], on_course)
+
+
+def _passing_times(marks_m: Floats, walked_m: Floats, steps_s: Floats) -> Floats:
+    """When each mark was passed.
+
+    A point half-way between two steps is as much on one leg's clock as on the other's, so an offset
+    between those clocks moves every mark alike. Such points would smear a halt over the steps
+    beside it, so they may move a mark only a little.
+    """
+    by_steps_s = np.interp(marks_m, walked_m, steps_s)
+    half_way_m, half_way_s = (
+        np.convolve(np.pad(values, 1, "edge"), [0.5, 0.5], "valid")
+        for values in (walked_m, steps_s)
+    )
+    shift_s = np.interp(marks_m, half_way_m, half_way_s) - by_steps_s
+    return by_steps_s + np.clip(shift_s, -_MOST_SHIFT_S, _MOST_SHIFT_S)
 
 
 def timed_walk(minutes: int, performance: Performance) -> list[Attempt]:
