@@ -17,7 +17,6 @@ from footfall.capture.trials import checked
 from footfall.errors import InputError, LinkError, OutputError
 from footfall.model.calendar import local_zone
 from footfall.model.custody import TICKS_WRAP_MS, Edge
-from footfall.model.periods import Trial
 from footfall.version import version
 
 from .clock import Clock
@@ -29,7 +28,7 @@ from .link import Link, Meeting
 from .log_fetcher import LogFetcher
 from .over_bluetooth import Bluetooth
 from .samples import SampleCollector
-from .scores import Bookmarks, live_score
+from .scores import Scorer
 from .stream import Stream
 from .visit import Visit
 
@@ -74,7 +73,6 @@ class Recorder:
         self.settled: list[Path] = []  # other captures, which got what the hubs held for them
         self._started_s = self.clock()
         self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._scoring: list[asyncio.Task[None]] = []
         self._has_finished = False
         self._boots: dict[str, Boot] = {}  # each hub's latest
         self._wanted_s: dict[str, float] = {}
@@ -89,7 +87,7 @@ class Recorder:
                 yield self
                 await self.finish(_LAST_RECORDS_S)
             finally:
-                tasks = [*self._tasks.values(), *self._scoring]
+                tasks = [*self._tasks.values(), *self.scorer.tasks]
                 for task in tasks:
                     task.cancel()
                 with suppress(OutputError):
@@ -111,6 +109,7 @@ class Recorder:
         # Within a capture, time never runs backwards.
         self.clock.shift(max(0, max(journal.ended_s, capture.heard_s()) - self.clock()))
         self._started_s = self.clock()
+        self.scorer = Scorer(capture, self.visit, self._started_s, self._fetch_trial, self._tell)
         is_visit = self.intent == Intent.RECORD
         self._mark(Action.RECORD if is_visit else Action.COLLECT, participant)
         self._mark(Action.VERSION, version())
@@ -118,8 +117,6 @@ class Recorder:
             self._mark(Action.RAW)
         if zone := self.zone or (local_zone() if is_visit else ""):
             self._mark(Action.ZONE, zone)
-        counts = {boot.id: capture.next_number(boot) for boot in capture.boots()}
-        self._bookmarks = Bookmarks(self._started_s, counts)
 
     def add_hub(self, link: Link) -> None:
         """Record one more, such as a spare."""
@@ -144,8 +141,8 @@ class Recorder:
         if not self._has_finished:
             self._mark_end(ended_s or self.clock())
             await self._fetched(self._ended_s, patience_s)
-            if self._scoring:
-                await asyncio.wait(self._scoring, timeout=patience_s)
+            if self.scorer.tasks:
+                await asyncio.wait(self.scorer.tasks, timeout=patience_s)
 
     @property
     def behind(self) -> list[Health]:
@@ -184,22 +181,10 @@ class Recorder:
                     Mark(fetched_s, Action.FETCHED, str(self._boots[address].id))
                 )
 
-    async def _score(self, trial: Trial) -> None:
+    async def _fetch_trial(self, end_s: float) -> None:
         has_back = any(health.site == "lower_back" for health in self.health.values())
-        await self._fetched(trial.end_s + _TRANSITION_LAG_S * has_back, _SCORE_PATIENCE_S)
+        await self._fetched(end_s + _TRANSITION_LAG_S * has_back, _SCORE_PATIENCE_S)
         self._mark_fetched()
-        bookmarks = self._bookmarks.before(trial)
-        if values := await asyncio.to_thread(live_score, self.path, trial, bookmarks):
-            self._tell(self.visit.add_score(trial, values))
-
-    def score(self, *, earlier_too: bool = False) -> None:
-        """Begin to score the tests that have just ended; or all, as when a visit is resumed."""
-        trials = self.visit.take_unscored(earlier_too)
-        self._scoring += [asyncio.create_task(self._score(trial)) for trial in trials]
-
-    @property
-    def is_scoring(self) -> bool:
-        return not all(task.done() for task in self._scoring)
 
     def add_marks(self, *marks: Mark) -> None:
         self.capture.add_marks(*marks)
@@ -254,7 +239,7 @@ class Recorder:
 
     def _follow_trials(self, time_s: float, hub: str) -> None:
         self._tell(*self.visit.update(time_s, hub))
-        self.score()
+        self.scorer.begin()
 
     def __aiter__(self) -> "Recorder":
         return self
@@ -350,7 +335,7 @@ class Recorder:
 
         def stored(packets: list[bytes], syncs: list[Sync]) -> None:
             decoder.syncs += syncs
-            self._bookmarks.add(self.clock(), boot.id, capture.next_number(boot))
+            self.scorer.bookmarks.add(self.clock(), boot.id, capture.next_number(boot))
             stale_s = self.clock() - _STALE_S
             self._tell(
                 *(e for e in decoder.feed(packets) if e.kind != "contact" or e.time_s > stale_s)

@@ -146,7 +146,7 @@ class Desk:
         try:
             async with recorder.running():
                 recorder.declare_person(person)
-                recorder.score(earlier_too=True)
+                recorder.scorer.begin(earlier_too=True)
                 self._spawn(self._recall(visit))
                 await visit.attend()
                 await recorder.finish(_LAST_RECORDS_S)
@@ -183,7 +183,7 @@ class Desk:
             visit.recorder.add_marks(*marks)
             if said:
                 visit.recorder.visit.scores.clear()
-                visit.recorder.score(earlier_too=True)
+                visit.recorder.scorer.begin(earlier_too=True)
                 self._spawn(self._recall(visit))
             return
         with closing(Capture(path, writing=True)) as capture:

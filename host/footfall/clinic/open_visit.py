@@ -190,7 +190,7 @@ class OpenVisit:
             "course_m": known.course_m,
         }
         if not (score := self.recorder.visit.scores.get(trial)):
-            return row | {"is_scoring": bool(known.test) and self.recorder.is_scoring}
+            return row | {"is_scoring": bool(known.test) and self.recorder.scorer.is_busy}
         parts = test_parts(
             {column: score[column] for column in score.keys() - {"warnings", "doubts"}}
         )
