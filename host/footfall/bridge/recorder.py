@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from footfall.capture.database import Boot, Capture, Sync
-from footfall.capture.excerpt import CONTEXT_PACKETS
 from footfall.capture.journal import Action, Mark, Statement
 from footfall.capture.trials import checked
 from footfall.errors import InputError, LinkError, OutputError
@@ -21,21 +20,19 @@ from footfall.version import version
 
 from .clock import Clock
 from .collecting import collect
-from .events import Event, LiveDecoder
+from .events import Event
 from .health import Health, LinkState
 from .keeper import Intent, Keeper, Owed
 from .link import Link, Meeting
+from .live_boot import LiveBoot
 from .log_fetcher import LogFetcher
 from .over_bluetooth import Bluetooth
-from .samples import SampleCollector
 from .scores import Scorer
 from .stream import Stream
 from .visit import Visit
 
-_Live = tuple[LiveDecoder, SampleCollector | None]
 _OWED_PATIENCE_S = 90
 _MOST_DRIFT = 0.01  # of a hub's clock, even asleep; beyond it, the host's clock was set
-_STALE_S = 0.5  # a contact that is any older would be a false cue
 _MOST_EVENTS = 10_000  # a slow reader loses the oldest events; the capture loses nothing
 _LAST_RECORDS_S = 4.0  # the wait, on leaving a recording, for what its hubs still hold
 _SCORE_PATIENCE_S = 60
@@ -260,7 +257,7 @@ class Recorder:
             raise LinkError("; ".join(dict.fromkeys(map(str, refusals))), refusals[0].plainly)
 
     async def _follow(self, link: Link, health: Health) -> None:
-        live: dict[int, _Live] = {}
+        live: dict[int, LiveBoot] = {}
         while True:
             fetcher = LogFetcher(self.capture, self.clock)
             talk = partial(self._converse, link.address, live, fetcher)
@@ -308,7 +305,7 @@ class Recorder:
         )
 
     async def _converse(
-        self, address: str, live: dict[int, _Live], fetcher: LogFetcher, meeting: Meeting
+        self, address: str, live: dict[int, LiveBoot], fetcher: LogFetcher, meeting: Meeting
     ) -> None:
         capture, health, meeting = (
             self.capture,
@@ -329,28 +326,23 @@ class Recorder:
         health.report(LinkState.RECORDING, "; ".join(remarks))
         if boot.id not in live:
             live.clear()
-            collector = SampleCollector(capture.next_sample(boot)) if self._raw else None
-            live[boot.id] = _resumed(capture, boot), collector
-        decoder, collector = live[boot.id]
+            live[boot.id] = LiveBoot(capture, boot, self._raw)
+        its_own = live[boot.id]
 
         def stored(packets: list[bytes], syncs: list[Sync]) -> None:
-            decoder.syncs += syncs
             self.scorer.bookmarks.add(self.clock(), boot.id, capture.next_number(boot))
-            stale_s = self.clock() - _STALE_S
-            self._tell(
-                *(e for e in decoder.feed(packets) if e.kind != "contact" or e.time_s > stale_s)
-            )
-            if collector:
-                collector.follow(decoder.newest)
-            while decoder.marks:
-                if (pressed := decoder.marks.pop(0)).time_s > self._wanted_s[address]:
+            self._tell(*its_own.events(packets, syncs, self.clock()))
+            for pressed in its_own.take_presses():
+                if pressed.time_s > self._wanted_s[address]:
                     self.visit.pressed.append(pressed)
                     self._follow_trials(pressed.time_s, boot.hub)
 
         def ailing(detail: str) -> None:
             health.report(LinkState.RECORDING, "; ".join(filter(None, [detail, *remarks])))
 
-        stream = Stream(meeting.channel, capture, boot, health, self.clock, collector, fetcher)
+        stream = Stream(
+            meeting.channel, capture, boot, health, self.clock, its_own.collector, fetcher
+        )
         await stream.run(stored, ailing)
 
     def boot_of(self, address: str) -> int:
@@ -378,11 +370,3 @@ def _remarks(settings: Mapping[str, Any]) -> list[str]:
         )
         remarks.append(f"{when}: {fault.splitlines()[-1]}")
     return remarks
-
-
-def _resumed(capture: Capture, boot: Boot) -> LiveDecoder:
-    decoder = LiveDecoder(boot, capture.syncs(boot))
-    recent = capture.packets(boot, capture.next_number(boot) - CONTEXT_PACKETS)
-    decoder.feed([packet for _, packet in recent])
-    decoder.marks.clear()
-    return decoder
