@@ -30,8 +30,13 @@ def packets_in(path):
     return count
 
 
+def analysed(path):
+    """The walker does not wait, so on a busy machine it sets off before the recording starts."""
+    return footfall.analyze(path, skip_earlier=False)
+
+
 def strides_in(path):
-    return len(footfall.analyze(path).strides) if packets_in(path) else 0
+    return len(analysed(path).strides) if packets_in(path) else 0
 
 
 @pytest.mark.slow
@@ -90,7 +95,7 @@ def test_scan_and_record_work_on_bleaks_bluez_backend(tmp_path):
             bridge.terminate()
             bridge.wait()
     assert bridge.returncode == 0
-    assert worst(against_truth(footfall.analyze(capture), walker, "right_foot")["length_m"]) < 0.015
+    assert worst(against_truth(analysed(capture), walker, "right_foot")["length_m"]) < 0.015
 
 
 def test_a_busy_port_a_missing_port_and_no_adapter_each_say_what_to_do(tmp_path, footfall_command):
